@@ -1,0 +1,202 @@
+package choice
+
+import (
+	"fmt"
+	"math/bits"
+	"runtime"
+
+	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/unsafewords"
+)
+
+// A Dict is a subset of 0..n-1. It must not be copied.
+//
+// Contains, Choice, Len and Universe may run side by side. Every other method,
+// All included, needs the Dict to itself.
+type Dict struct {
+	cells    chain.Array // element x is bit x%128 of cell x/128
+	universe uint64
+	size     uint64              // set bits in cells
+	words    []uint64            // the cells, and the room that Expand can use
+	region   *unsafewords.Region // nil if the words are the caller's
+	closed   bool
+}
+
+// New returns an empty subset of 0..n-1 in memory of its own. n may be 0.
+func New(n uint64) (*Dict, error) {
+	if err := checkUniverse(n); err != nil {
+		return nil, err
+	}
+	region, err := newRegion(n)
+	if err != nil {
+		return nil, err
+	}
+	words := region.Words()
+	return &Dict{cells: chain.Over(words, 0), universe: n, words: words, region: region}, nil
+}
+
+func newRegion(n uint64) (*unsafewords.Region, error) {
+	region, err := unsafewords.New(uint64(Words(n)))
+	if err != nil {
+		return nil, fmt.Errorf("%w: %d elements: %w", ErrTooLarge, n, err)
+	}
+	return region, nil
+}
+
+// Over returns an empty subset of 0..n-1 in the first [Words](n) of words, which
+// may hold anything. Words after those are left alone until Expand needs them.
+func Over(words []uint64, n uint64) (*Dict, error) {
+	if err := checkRoom(n, Words(n), len(words)); err != nil {
+		return nil, err
+	}
+	return &Dict{cells: chain.Over(words[:Words(n)], 0), universe: n, words: words}, nil
+}
+
+// split returns an element's cell, and its bit in that cell's two words.
+func split(x uint64) (cell, lower, upper uint64) {
+	inUpper := x >> 6 & 1
+	return x / chain.CellBits, (inUpper ^ 1) << (x % 64), inUpper << (x % 64)
+}
+
+// lowest returns the first element of a nonzero cell.
+func lowest(cell, lower, upper uint64) uint64 {
+	base, word := cell*chain.CellBits, lower
+	if lower == 0 {
+		base, word = base+64, upper
+	}
+	return base + uint64(bits.TrailingZeros64(word))
+}
+
+// refuse ends a call whose element is not in the universe.
+func (d *Dict) refuse(x uint64) bool {
+	if !d.closed {
+		panic(outOfRange(x, d.universe))
+	}
+	return false
+}
+
+// Insert adds x and reports whether that changed the set. It panics if x is not
+// in the universe.
+func (d *Dict) Insert(x uint64) bool {
+	if x >= d.universe {
+		return d.refuse(x)
+	}
+	var added uint64
+	if c := d.cells.Plain(x / chain.CellBits); c != nil {
+		word := &c[x>>6&1]
+		added = ^*word >> (x % 64) & 1
+		*word |= 1 << (x % 64)
+		d.cells.Settle(x/chain.CellBits, c)
+	} else if d.cells.Set(split(x)) {
+		added = 1
+	}
+	d.size += added
+	d.done()
+	return added != 0
+}
+
+// Delete removes x and reports whether that changed the set. It panics if x is
+// not in the universe.
+func (d *Dict) Delete(x uint64) bool {
+	if x >= d.universe {
+		return d.refuse(x)
+	}
+	var removed uint64
+	half, bit := x>>6&1, uint64(1)<<(x%64)
+	if c := d.cells.Plain(x / chain.CellBits); c != nil && c[half]&^bit|c[half^1] != 0 {
+		removed = c[half] >> (x % 64) & 1
+		c[half] &^= bit
+		d.cells.Settle(x/chain.CellBits, c)
+	} else if d.cells.Unset(split(x)) {
+		removed = 1
+	}
+	d.size -= removed
+	d.done()
+	return removed != 0
+}
+
+// Contains reports whether x is a member. Outside the universe it is false.
+func (d *Dict) Contains(x uint64) bool {
+	if x >= d.universe {
+		return false
+	}
+	var found bool
+	if c := d.cells.Plain(x / chain.CellBits); c != nil {
+		found = c[x>>6&1]>>(x%64)&1 != 0
+	} else {
+		found = d.cells.Any(split(x))
+	}
+	runtime.KeepAlive(d)
+	return found
+}
+
+// Choice returns some member, or false if the set is empty.
+func (d *Dict) Choice() (uint64, bool) {
+	if d.size == 0 {
+		return 0, false
+	}
+	x := lowest(d.cells.Last())
+	runtime.KeepAlive(d)
+	return x, true
+}
+
+// Take removes and returns the member that Choice would return.
+func (d *Dict) Take() (uint64, bool) {
+	if d.size == 0 {
+		return 0, false
+	}
+	x := lowest(d.cells.TakeLowest())
+	d.size--
+	d.done()
+	return x, true
+}
+
+// Len returns the number of members.
+func (d *Dict) Len() uint64 { return d.size }
+
+// Universe returns n, the number of possible members.
+func (d *Dict) Universe() uint64 { return d.universe }
+
+// Clear empties the set in constant time. It keeps the memory.
+func (d *Dict) Clear() {
+	d.mustBeOpen()
+	d.cells.Clear()
+	d.size = 0
+}
+
+// Close returns the Dict's own memory, and lets go of the caller's. It is
+// optional and may be repeated. A closed Dict is an empty set with an empty
+// universe, on which Insert and Delete return false, Expand returns [ErrClosed],
+// and Clear and Contract panic.
+func (d *Dict) Close() error {
+	d.cells.Clear()
+	d.cells.Resize(nil)
+	d.universe, d.size, d.words, d.closed = 0, 0, nil, true
+	return d.region.Close()
+}
+
+func (d *Dict) mustBeOpen() {
+	if d.closed {
+		panic(ErrClosed)
+	}
+}
+
+// done ends every method that changes the cells. Up to here the region must stay
+// reachable, or its cleanup could unmap them.
+func (d *Dict) done() {
+	if invariants.Enabled {
+		d.checkInvariants()
+	}
+	runtime.KeepAlive(d)
+}
+
+func (d *Dict) checkInvariants() {
+	if !invariants.Due(d.cells.Barrier()) {
+		return
+	}
+	if ones, err := d.cells.Check(); err != nil || ones != d.size {
+		panic(fmt.Sprintf("choice: broken Dict: %d members, %d bits set, fault %v; universe %d, barrier %d, words start %#x",
+			d.size, ones, err, d.universe, d.cells.Barrier(), d.words[:min(len(d.words), 32)]))
+	}
+}

@@ -1,0 +1,49 @@
+// Package choice implements the uncolored choice dictionaries of Torben Hagerup's
+// "Small Uncolored and Colored Choice Dictionaries": subsets of 0..n-1 that take
+// about one bit for each element, start in constant time on memory that holds
+// anything, and name a member in constant time.
+//
+// [Dict] is the one for everyday use. [Packed] gives up speed, the count and
+// iteration to fit the whole state in n+1 bits.
+//
+// # Representation
+//
+// The bits are cut into cells of two words. A barrier splits the cells into a
+// front and a back, and the front has as many cells as there are nonempty cells.
+// So for each nonempty cell in the back there is an empty one in the front. The
+// two are mates: their upper words link to each other, and the empty cell keeps
+// the word that the link displaced.
+//
+//	            front             barrier           back
+//	cell        0         1         |     2         3         4
+//	value       a b       0 0       |     0 0       c d       0 0
+//	memory      a b       d ->3     |     ? ?       c ->1     ? ?
+//
+// A back cell without a mate is empty whatever its memory holds, so putting the
+// barrier at 0 clears the set. Each front cell is nonempty or names a nonempty
+// mate, so the front lists the nonempty cells, and Choice reads its last entry.
+// When a cell fills or empties, the barrier moves by one and at most one pair is
+// matched anew. If a value happens to look like a link to garbage that links
+// back, the write that stores the value also changes the garbage.
+//
+// The paper has the front at the high end. Here it grows from address 0, so that
+// a small set touches few pages.
+//
+// # Costs
+//
+//	New, Over, Clear                          O(1)
+//	Insert, Delete, Contains, Choice, Take    O(1)
+//	Len, Universe, Contract                   O(1)
+//	Expand                                    O(1); amortized when the Dict owns its memory
+//	All                                       O(1) for each member and each change in the loop
+//	Close                                     O(pages touched)
+//	Packed: every function and method         O(1)
+//
+// Only the constructors and a growing Expand allocate.
+//
+// # Limits
+//
+// A universe has at most 2^38 elements: 2^33 on 32-bit systems, and 2^31 on wasm,
+// where New also takes time to zero its memory. An element outside the universe
+// is a panic in Insert and Delete, as an index outside a slice is.
+package choice
