@@ -1,0 +1,190 @@
+// Package radix reads, changes and searches the digits of a word in any base
+// from 1 to 16, without dividing.
+//
+// A number v of k digits in base b, the most significant first, is turned into
+// the binary fraction v/b^k by one multiplication with a reciprocal.
+// Multiplying that fraction by b^i and dropping the integer part removes its
+// first i digits; multiplying by b^j and keeping the integer part yields the
+// next j. A small table then spreads those j digits over the bytes of a word,
+// where they are compared all at once.
+//
+// Digit and Replace take a few instructions. Find, Unpack and Pack take one
+// step for every two to eight digits; in a base that is a power of two, Find
+// takes one step in all.
+package radix
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+const (
+	// Slack is how many bytes past a number's digits Unpack may overwrite.
+	Slack = 8
+
+	// maxTable bounds a Code's table, so that it stays in the nearest cache.
+	maxTable = 729
+
+	eachByte = 0x0101010101010101
+	// noDigit fills the bytes of a table entry that stand for no digit.
+	noDigit = 0x7f
+)
+
+// A Code is the set of numbers with a fixed count of digits in one base. It
+// never changes, so any number of goroutines may share it.
+type Code struct {
+	base   uint64
+	digits int
+
+	// The fraction of v is v*(whole + part/2^64) + roundUp, in units of 2^-64.
+	whole, part, roundUp uint64
+
+	// A base of 2^fieldBits needs no table to search. Otherwise fieldBits is 0.
+	fieldBits           int
+	fieldLow, fieldHigh uint64 // the lowest and the highest bit of every field, left-aligned
+
+	step   int      // digits in a table entry
+	spread []uint64 // spread[v] has the step digits of v, one a byte, the first lowest
+
+	power [65]uint64 // base^i mod 2^64
+}
+
+// MaxDigits returns the most digits that a Code in base can have. Numbers may
+// fill the word if base is a power of two. Otherwise they stay below 2^63,
+// which leaves the fraction room for its rounding error.
+func MaxDigits(base int) int {
+	if base&(base-1) == 0 {
+		return 64 / max(1, bits.Len(uint(base-1)))
+	}
+	digits := 0
+	for p := uint64(1); p <= 1<<63/uint64(base); p *= uint64(base) {
+		digits++
+	}
+	return digits
+}
+
+// Largest returns base^digits - 1, for up to MaxDigits(base) digits.
+func Largest(base, digits int) uint64 {
+	p := uint64(1)
+	for range digits {
+		p *= uint64(base)
+	}
+	return p - 1
+}
+
+// New returns the Code of 1 to MaxDigits(base) digits in base.
+func New(base, digits int) *Code {
+	c := &Code{base: uint64(base), digits: digits}
+	c.power[0] = 1
+	for i := 1; i < len(c.power); i++ {
+		c.power[i] = c.power[i-1] * c.base
+	}
+	if base&(base-1) == 0 {
+		c.fieldBits = bits.Len(uint(base - 1))
+		c.whole = 1 << (64 - digits*c.fieldBits)
+		for i := 1; i <= digits && base > 1; i++ {
+			c.fieldLow |= 1 << (64 - i*c.fieldBits)
+			c.fieldHigh |= 1 << (63 - (i-1)*c.fieldBits)
+		}
+	} else {
+		var rest uint64
+		c.whole, rest = bits.Div64(1, 0, c.power[digits])
+		c.part, _ = bits.Div64(rest, 0, c.power[digits])
+		c.part++
+		c.roundUp = 1
+	}
+	c.buildTable()
+	return c
+}
+
+func (c *Code) buildTable() {
+	for c.step < 8 && c.power[c.step+1] <= maxTable {
+		c.step++
+	}
+	c.spread = make([]uint64, c.power[c.step])
+	for v := range c.spread {
+		entry, rest := uint64(noDigit*eachByte), uint64(v)
+		for range c.step {
+			entry = entry<<8 | rest%c.base
+			rest /= c.base
+		}
+		c.spread[v] = entry
+	}
+}
+
+// fraction returns an f with v <= f * base^digits / 2^64 < v+1, so that f/2^64
+// begins with the digits of v.
+func (c *Code) fraction(v uint64) uint64 {
+	carry, _ := bits.Mul64(v, c.part)
+	return v*c.whole + carry + c.roundUp
+}
+
+// Digit returns digit i of v.
+func (c *Code) Digit(v uint64, i int) uint8 {
+	digit, _ := bits.Mul64(c.fraction(v)*c.power[i], c.base)
+	return uint8(digit)
+}
+
+// Replace returns v with digit i, which must be from, changed to to.
+func (c *Code) Replace(v uint64, i int, from, to uint8) uint64 {
+	return v + (uint64(to)-uint64(from))*c.power[c.digits-1-i]
+}
+
+// Find returns the first position at or after start where v has digit, or -1.
+func (c *Code) Find(v uint64, digit uint8, start int) int {
+	if c.fieldBits != 0 {
+		x := (v * c.whole) ^ (uint64(digit) * c.fieldLow)
+		below := c.fieldHigh - c.fieldLow
+		equal := (c.fieldHigh &^ ((x&below + below) | x)) * c.power[start]
+		if equal == 0 {
+			return -1
+		}
+		// The multiplication divides by fieldBits, exactly for counts below 64.
+		return start + bits.LeadingZeros64(equal)*fieldReciprocal[c.fieldBits]>>8
+	}
+	if v == 0 && digit != 0 {
+		return -1 // sparse contents are mostly such words
+	}
+	f, want, scale := c.fraction(v)*c.power[start], uint64(digit)*eachByte, uint64(len(c.spread))
+	for i := start; i < c.digits; i += c.step {
+		var next uint64
+		next, f = bits.Mul64(f, scale)
+		if equal := 0x80 * eachByte &^ ((c.spread[next] ^ want) + 0x7f*eachByte); equal != 0 {
+			if i += bits.TrailingZeros64(equal) / 8; i < c.digits {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// fieldReciprocal[f] is 256/f, rounded up.
+var fieldReciprocal = [...]int{1: 256, 2: 128, 3: 86, 4: 64}
+
+// Unpack stores the digits of v in dst, one a byte. It needs Slack more bytes
+// than that, and leaves them with arbitrary values below 128.
+func (c *Code) Unpack(dst []uint8, v uint64) {
+	f, scale := c.fraction(v), uint64(len(c.spread))
+	for i := 0; i < c.digits; i += c.step {
+		var next uint64
+		next, f = bits.Mul64(f, scale)
+		binary.LittleEndian.PutUint64(dst[i:], c.spread[next])
+	}
+}
+
+// Pack returns the number whose digits are the first bytes of src.
+func (c *Code) Pack(src []uint8) uint64 {
+	var v uint64
+	for src = src[:c.digits]; len(src) >= 8; src = src[8:] {
+		// Join neighbors into numbers of two, four and eight digits.
+		x := binary.LittleEndian.Uint64(src)
+		x = (x*c.base + x>>8) & 0x00ff00ff00ff00ff
+		x = (x*c.power[2] + x>>16) & 0x0000ffff0000ffff
+		x = (x*c.power[4] + x>>32) & 0x00000000ffffffff
+		v = v*c.power[8] + x
+	}
+	for _, digit := range src {
+		v = v*c.base + uint64(digit)
+	}
+	return v
+}

@@ -1,0 +1,92 @@
+package radix
+
+import (
+	"bytes"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+)
+
+// samples returns digit strings that sit at the edges of the fraction's
+// rounding (a run of the least or the greatest digit at the end) and random ones.
+func samples(rng *rand.Rand, base, digits int) [][]uint8 {
+	var all [][]uint8
+	for cut := range digits + 1 {
+		for _, fill := range []int{0, base - 1, rng.IntN(base)} {
+			s := bytes.Repeat([]uint8{uint8(fill)}, digits)
+			for i := range cut {
+				s[i] = uint8(rng.IntN(base))
+			}
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+func horner(s []uint8, base int) (v uint64) {
+	for _, digit := range s {
+		v = v*uint64(base) + uint64(digit)
+	}
+	return v
+}
+
+func TestCodeAgreesWithDigitStrings(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for base := 1; base <= 16; base++ {
+		most := MaxDigits(base)
+		for _, digits := range []int{1, 7, 8, 9, most - 1, most} {
+			code := New(base, digits)
+			for _, s := range samples(rng, base, digits) {
+				checkNumber(t, code, s, uint8(rng.IntN(base)))
+			}
+		}
+	}
+}
+
+func checkNumber(t *testing.T, code *Code, s []uint8, digit uint8) {
+	t.Helper()
+	base := int(code.base)
+	v := horner(s, base)
+	if got := code.Pack(s); got != v {
+		t.Fatalf("base %d: Pack(%v) = %d, want %d", base, s, got, v)
+	}
+	unpacked := make([]uint8, len(s)+Slack)
+	if code.Unpack(unpacked, v); !bytes.Equal(unpacked[:len(s)], s) {
+		t.Fatalf("base %d: Unpack gives %v, want %v", base, unpacked, s)
+	}
+	for i, old := range s {
+		if got := code.Digit(v, i); got != old {
+			t.Fatalf("base %d: digit %d of %v = %d", base, i, s, got)
+		}
+		want := bytes.IndexByte(s[i:], digit)
+		if want >= 0 {
+			want += i
+		}
+		if got := code.Find(v, digit, i); got != want {
+			t.Fatalf("base %d: Find(%v, %d, %d) = %d, want %d", base, s, digit, i, got, want)
+		}
+		s[i] = digit
+		if got := code.Replace(v, i, old, digit); got != horner(s, base) {
+			t.Fatalf("base %d: replacing digit %d gives %d, want %v", base, i, got, s)
+		}
+		s[i] = old
+	}
+}
+
+func TestMaxDigitsIsTight(t *testing.T) {
+	for base := 2; base <= 16; base++ {
+		limit := uint(63)
+		if base&(base-1) == 0 {
+			limit = 64
+		}
+		bound, b := new(big.Int).Lsh(big.NewInt(1), limit), big.NewInt(int64(base))
+		digits := MaxDigits(base)
+		count := new(big.Int).Exp(b, big.NewInt(int64(digits)), nil)
+		if count.Cmp(bound) > 0 || new(big.Int).Mul(count, b).Cmp(bound) <= 0 {
+			t.Errorf("MaxDigits(%d) = %d", base, digits)
+		}
+		if got, want := Largest(base, digits), count.Sub(count, big.NewInt(1)).Uint64(); got != want {
+			t.Errorf("Largest(%d, %d) = %d, want %d", base, digits, got, want)
+		}
+	}
+}
