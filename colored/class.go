@@ -1,0 +1,160 @@
+package colored
+
+import (
+	"math"
+	"runtime"
+
+	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/invariants"
+)
+
+// A class is what a Dict knows about the elements of one color.
+//
+// Its index is front and listed together: each written block in which the
+// color occurs is in exactly one of them, and no other block is in either. A
+// block never passes from one to the other, which is what lets a loop visit
+// them in turn.
+type class struct {
+	pattern uint64 // the color's code, in every field
+	count   uint64
+	// cursor is the word that a search tries first. It need not hold the
+	// color, but it is written and holds an element.
+	cursor uint64
+	// front is a block or noBlock. A work list, whose few elements come and
+	// go, lives here and never pays for the dictionary.
+	front  uint64
+	listed *choice.Dict
+}
+
+const noBlock = math.MaxUint64
+
+// add enters a block that is not in the index.
+func (c *class) add(b uint64) {
+	if c.front == noBlock {
+		c.front = b
+		return
+	}
+	c.listed.Insert(b)
+}
+
+// remove takes out a block that is in the index.
+func (c *class) remove(b uint64) {
+	if c.front == b {
+		c.front = noBlock
+		return
+	}
+	c.listed.Delete(b)
+}
+
+// anyBlock returns a block of the index, or false if it is empty.
+func (c *class) anyBlock() (uint64, bool) {
+	if c.front != noBlock {
+		return c.front, true
+	}
+	return c.listed.Choice()
+}
+
+// indexed returns the number of blocks in the index.
+func (c *class) indexed() uint64 {
+	if c.front != noBlock {
+		return c.listed.Len() + 1
+	}
+	return c.listed.Len()
+}
+
+func (d *Dict) block(b uint64) *block { return (*block)(d.fields[b*blockWords:]) }
+
+// seek returns a word that holds an element of a class that is not empty. The
+// frontier's lead sees to it that even the blank code has an indexed block.
+func (d *Dict) seek(of *class) uint64 {
+	b, _ := of.anyBlock()
+	return b*blockWords + d.firstWord(d.block(b), of.pattern)
+}
+
+// repaint moves x, whose block is written, between two classes and keeps
+// their indexes exact.
+func (d *Dict) repaint(x uint64, from, to *class) {
+	i, shift := d.wordOf(x), d.shiftOf(x)
+	b := i / blockWords
+	words, at := d.block(b), i%blockWords
+	if to.count == 0 || !d.occurs(words, to.pattern) {
+		to.add(b)
+	}
+	span := d.mask
+	if x == d.n-1 {
+		span = math.MaxUint64
+		for padding := at + 1; padding < blockWords; padding++ {
+			words[padding] = to.pattern
+		}
+	}
+	words[at] ^= (words[at] ^ to.pattern) & (span << shift)
+	from.count--
+	to.count++
+	to.cursor = i
+	if from.count == 0 || !d.occurs(words, from.pattern) {
+		from.remove(b)
+		if from.pattern == blankCode {
+			d.keepLead()
+		}
+	}
+	if invariants.Enabled {
+		d.checkInvariants()
+	}
+	runtime.KeepAlive(d)
+}
+
+// Swap exchanges the colors a and b everywhere, and ends the running loops.
+// It panics if a color is out of range or the dictionary is closed.
+func (d *Dict) Swap(a, b Color) {
+	if !d.accepts(a) || !d.accepts(b) {
+		panic(usedAfterClose("Swap"))
+	}
+	d.epoch++
+	d.exchange(a, b)
+}
+
+func (d *Dict) exchange(a, b Color) {
+	d.classes[a], d.classes[b] = d.classes[b], d.classes[a]
+	d.colorOf[d.classes[a].pattern&d.mask] = a
+	d.colorOf[d.classes[b].pattern&d.mask] = b
+}
+
+// Recolor gives the color to to every element of color from, and returns how
+// many those were. It rewrites a word at a time, and only the blocks in which
+// one of the two colors occurs. It panics if a color is out of range.
+func (d *Dict) Recolor(from, to Color) uint64 {
+	if !d.accepts(from) || !d.accepts(to) {
+		return 0
+	}
+	count := d.classes[from].count
+	if from == to {
+		return count
+	}
+	if d.hasBlanks(from) {
+		// Rewriting the blank blocks would touch all the memory. The elements
+		// that have the color already join them instead.
+		d.exchange(from, to)
+	}
+	d.merge(&d.classes[from], &d.classes[to])
+	return count
+}
+
+// merge empties a class, all of whose blocks are written, into another.
+func (d *Dict) merge(from, to *class) {
+	for b, ok := from.anyBlock(); ok; b, ok = from.anyBlock() {
+		from.remove(b)
+		words := d.block(b)
+		if !d.occurs(words, to.pattern) {
+			to.add(b)
+		}
+		for i, word := range words {
+			words[i] = d.replace(word, from.pattern, to.pattern)
+		}
+	}
+	to.count += from.count
+	from.count = 0
+	if invariants.Enabled {
+		d.checkInvariants()
+	}
+	runtime.KeepAlive(d)
+}

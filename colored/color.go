@@ -1,0 +1,44 @@
+package colored
+
+import (
+	"errors"
+	"fmt"
+)
+
+// A Color is one of the values 0..colors-1 that an element can have.
+type Color uint8
+
+// The errors that constructors wrap.
+var (
+	// ErrBadColors means that the dictionary does not support that number of colors.
+	ErrBadColors = errors.New("colored: unsupported number of colors")
+	// ErrTooLarge means that the universe is past this platform's limit, or
+	// that the system refused the memory for it.
+	ErrTooLarge = errors.New("colored: universe too large")
+	// ErrTooFewWords means that the caller's memory cannot hold the dictionary.
+	ErrTooFewWords = errors.New("colored: too few words")
+)
+
+// checkColors refuses a number of colors outside 2..limit.
+func checkColors(colors, limit int) error {
+	if colors < 2 || colors > limit {
+		return fmt.Errorf("%w: %d is not in 2..%d", ErrBadColors, colors, limit)
+	}
+	return nil
+}
+
+// badElement is the panic message for an element outside a universe of n.
+func badElement(x, n uint64) string {
+	return fmt.Sprintf("colored: element %d out of range [0, %d)", x, n)
+}
+
+// badColor is the panic message for a color that the dictionary does not have.
+func badColor(c Color, colors int) string {
+	return fmt.Sprintf("colored: color %d out of range [0, %d)", c, colors)
+}
+
+// usedAfterClose is the panic message of a method that has no result to
+// report a closed dictionary with.
+func usedAfterClose(method string) string {
+	return "colored: " + method + " on a closed dictionary"
+}

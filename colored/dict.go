@@ -1,0 +1,189 @@
+package colored
+
+import (
+	"runtime"
+
+	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/unsafewords"
+)
+
+// A Dict gives each of the elements 0..n-1 a color, and finds an element of
+// any color in constant time. Make one with [New] or [Over], and do not copy it.
+//
+// Color, Choice, Count, Universe and Colors may run side by side. Every other
+// method, All included, counts as a write.
+type Dict struct {
+	// The fields hold codes, not colors, so that Swap only has to exchange
+	// two classes. Fields past element n-1 repeat its code: a search from the
+	// front of a block then never has to mask them.
+	fields []uint64
+	packing
+	// Elements below direct need no special care: their block is written,
+	// and none of them is the last. direct = min(n-1, elements below frontier).
+	direct  uint64
+	classes []class          // by color; empty once closed
+	colorOf [maxColors]Color // by code; colorOf[code of classes[c]] = c
+
+	// A block is written if it lies below frontier or in outliers. All others
+	// are blank: they hold arbitrary bits, and stand for code 0 in every field.
+	frontier uint64
+	outliers *choice.Dict
+
+	n      uint64
+	blocks uint64
+	epoch  uint64 // counts the calls that end running loops
+	region *unsafewords.Region
+}
+
+// Universe returns n, the number of elements.
+func (d *Dict) Universe() uint64 { return d.n }
+
+// Colors returns the number of colors.
+func (d *Dict) Colors() int { return len(d.classes) }
+
+// Count returns the number of elements of color c. It panics if c is out of range.
+func (d *Dict) Count(c Color) uint64 {
+	if int(c) < len(d.classes) {
+		return d.classes[c].count
+	}
+	d.refuse(c)
+	return 0
+}
+
+// Color returns the color of x. It panics if x is out of range.
+func (d *Dict) Color(x uint64) Color { return d.color(x, (*Dict).colorWithCare) }
+
+// color takes its slow path as an argument because the compiler counts such a
+// call as cheap. That lets Color inline, which a test guards.
+func (d *Dict) color(x uint64, slow func(*Dict, uint64) Color) (c Color) {
+	if x >= d.direct {
+		return slow(d, x)
+	}
+	x *= d.width
+	c = d.colorOf[uint8(d.fields[x/64]>>(x%64)&d.mask)]
+	runtime.KeepAlive(d)
+	return c
+}
+
+func (d *Dict) colorWithCare(x uint64) Color {
+	if !d.holds(x) {
+		return 0
+	}
+	return d.colorIn(d.word(d.wordOf(x)), x)
+}
+
+// colorIn returns the color of x, given the word that holds its field.
+func (d *Dict) colorIn(word, x uint64) Color {
+	return d.colorOf[uint8(word>>d.shiftOf(x)&d.mask)]
+}
+
+// SetColor gives x the color c and returns the color it had. It panics if x
+// or c is out of range.
+func (d *Dict) SetColor(x uint64, c Color) (old Color) {
+	if x >= d.direct || int(c) >= len(d.classes) {
+		return d.setWithCare(x, c)
+	}
+	i := d.wordOf(x)
+	before := d.fields[i]
+	old = d.colorIn(before, x)
+	from, to := &d.classes[old], &d.classes[c]
+	after := before ^ (before^to.pattern)&(d.mask<<d.shiftOf(x))
+	// Most often this one word shows that the block had the new color already
+	// and keeps the old one, so that no index changes.
+	if invariants.Enabled || min(d.firstMatch(before, to.pattern), d.firstMatch(after, from.pattern)) == 0 {
+		d.repaint(x, from, to)
+		return old
+	}
+	d.fields[i] = after
+	from.count--
+	to.count++
+	to.cursor = i
+	runtime.KeepAlive(d)
+	return old
+}
+
+func (d *Dict) setWithCare(x uint64, c Color) (old Color) {
+	if !d.holds(x) || !d.accepts(c) {
+		return 0
+	}
+	i := d.wordOf(x)
+	old = d.colorIn(d.word(i), x)
+	if old != c {
+		d.prepare(i / blockWords)
+		d.repaint(x, &d.classes[old], &d.classes[c])
+	}
+	return old
+}
+
+// Choice returns an element of color c, or false if there is none. It panics
+// if c is out of range.
+func (d *Dict) Choice(c Color) (uint64, bool) {
+	if d.Count(c) == 0 {
+		return 0, false
+	}
+	of := &d.classes[c]
+	i := of.cursor
+	if d.firstMatch(d.fields[i], of.pattern) == 0 {
+		i = d.seek(of)
+	}
+	x := d.element(i, d.firstMatch(d.fields[i], of.pattern))
+	runtime.KeepAlive(d)
+	return x, true
+}
+
+// Move gives the color to to the element that Choice(from) would return, and
+// returns it. It reports false if no element has the color from, and panics
+// if a color is out of range.
+func (d *Dict) Move(from, to Color) (uint64, bool) {
+	if !d.accepts(from) || !d.accepts(to) || d.classes[from].count == 0 {
+		return 0, false
+	}
+	source, target := &d.classes[from], &d.classes[to]
+	i := source.cursor
+	before := d.fields[i]
+	hits := d.firstMatch(before, source.pattern)
+	if hits == 0 {
+		i = d.seek(source)
+		source.cursor = i
+		before = d.fields[i]
+		hits = d.firstMatch(before, source.pattern)
+	}
+	x := d.element(i, hits)
+	after := before ^ (before^target.pattern)&(d.mask<<d.shiftOf(x))
+	if invariants.Enabled || x == d.n-1 || min(d.firstMatch(before, target.pattern), d.firstMatch(after, source.pattern)) == 0 {
+		d.repaint(x, source, target)
+		return x, true
+	}
+	d.fields[i] = after
+	source.count--
+	target.count++
+	target.cursor = i
+	runtime.KeepAlive(d)
+	return x, true
+}
+
+// holds reports whether the dictionary is open, and panics if it is and x is
+// not one of its elements.
+func (d *Dict) holds(x uint64) bool {
+	if x >= d.n && !d.closed() {
+		panic(badElement(x, d.n))
+	}
+	return x < d.n
+}
+
+// accepts reports whether the dictionary is open, and panics if it is and c is
+// not one of its colors.
+func (d *Dict) accepts(c Color) bool {
+	return int(c) < len(d.classes) || d.refuse(c)
+}
+
+//go:noinline
+func (d *Dict) refuse(c Color) bool {
+	if !d.closed() {
+		panic(badColor(c, len(d.classes)))
+	}
+	return false
+}
+
+func (d *Dict) closed() bool { return len(d.classes) == 0 }

@@ -1,0 +1,57 @@
+// Package colored provides colored choice dictionaries, after Torben Hagerup,
+// "Small Uncolored and Colored Choice Dictionaries". Each of the elements
+// 0..n-1 has one of a few colors, such as free, idle and busy, and the
+// dictionary finds an element of any color in constant time.
+//
+// [Dict] is the fast one. It takes a few percent more than the colors alone.
+//
+// # Representation of a Dict
+//
+// An element is a field of 1, 2, 4 or 8 bits, and a cache line of fields is a
+// block. Each color has an index, a [choice.Dict] of the blocks in which it
+// occurs. Choice takes a block from the index and searches its eight words, all
+// fields of a word at once. SetColor touches an index only when a color enters
+// or leaves a block.
+//
+//	                         frontier   outlier
+//	                            v          v
+//	block     0     1     2     3     4    5     6
+//	fields  |0110 |2121 |0000 |???? |????|0020 |????|
+//	index 0   x           x                x
+//	index 1   x     x
+//	index 2         x                      x
+//
+// Nothing is cleared in advance. A block is written if it lies below the
+// frontier or is recorded as an outlier. Any other block is blank: whatever its
+// words hold, its elements have color 0. The frontier keeps a quarter ahead of
+// the number of blocks that have run out of color 0, so some written block
+// always has that color. Move(0, c) therefore fills a dictionary from the front,
+// and memory follows use.
+//
+// A field really holds a code, which a small table turns into a color. Swap
+// exchanges two entries of that table and two indexes.
+//
+// # Costs of a Dict
+//
+//	Color, SetColor, Choice, Move, Count, Swap   O(1)
+//	New, Over, Reset                             O(colors)
+//	Recolor                                      O(blocks in which either color occurs)
+//	All                                          O(elements + changes in the loop)
+//	Close                                        O(colors + pages touched)
+//
+// Only the constructors and All allocate. The words come to:
+//
+//	Colors     Bits in a field   Indexes add    Greatest n on 64-bit systems
+//	2          1                 0.6%           2^42
+//	3, 4       2                 0.8%, 1.0%     2^41
+//	5..16      4                 1.2%..3.3%     2^40
+//	17..256    8                 3.5%..50%      2^39
+//
+// The greatest n is 2^10 times smaller on 32-bit systems. On wasm it is 2^12
+// times smaller, and New takes and clears all its memory at once.
+//
+// # Misuse
+//
+// An element or color out of range causes a panic that names it, as an index
+// does for a slice, and changes nothing. Constructors return errors.
+package colored
