@@ -1,0 +1,142 @@
+// Package setbench compares package choice with other sets of integers.
+package setbench
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/choicepool/choicepool/bench/harness"
+)
+
+const (
+	batch       = 1024 // calls in a timed stretch, and members of a sparse set
+	denseStride = 8
+	cycleKeys   = 1000
+)
+
+// Tables returns the set benchmarks.
+func Tables() []harness.Table {
+	var tables []harness.Table
+	for _, log := range []int{16, 20, 28} {
+		n := uint32(1) << log
+		dense := table(fmt.Sprintf("set-dense-%d", log), population{n, denseStride},
+			fmt.Sprintf("An eighth of 2^%d elements are members.", log))
+		sparse := table(fmt.Sprintf("set-sparse-%d", log), population{n, n / batch},
+			fmt.Sprintf("1,024 of 2^%d elements are members; a cycle is 1,000 random inserts, taking them all, and Clear.", log))
+		sparse.Workloads = append(sparse.Workloads, harness.Workload{Name: "cycle"})
+		tables = append(tables, dense, sparse)
+	}
+	return tables
+}
+
+func table(name string, p population, caption string) harness.Table {
+	t := harness.Table{
+		Name: name, N: uint64(p.universe), Baseline: designs[0].name,
+		Caption:   caption + " Times are per element, but Clear is one call and includes reading the clock.",
+		Workloads: harness.Timed("Insert", "Delete", "Contains", "Take", "All", "Clear"),
+	}
+	for _, d := range designs {
+		t.Contenders = append(t.Contenders, harness.Contender{Name: d.name, Prepare: func(workload string) harness.Case {
+			s := d.build(p.universe)
+			return harness.Case{Run: p.workload(workload, s), Close: s.close}
+		}})
+	}
+	return t
+}
+
+// A population is the contents of a set: one member, at a random place, in
+// each stride of consecutive elements. Membership can thus be computed, and a
+// large set filled quickly in ascending order. Both numbers are powers of two.
+type population struct{ universe, stride uint32 }
+
+func (p population) members() uint32 { return p.universe / p.stride }
+
+// member returns the i-th member.
+func (p population) member(i uint32) uint32 {
+	hash := uint64(i+1) * 0x9e3779b97f4a7c15
+	hash = (hash ^ hash>>32) * 0xd6e8feb86659fd93
+	return i*p.stride + uint32(hash>>32)&(p.stride-1)
+}
+
+func (p population) fill(s set) {
+	keys := make([]uint32, batch)
+	for from := uint32(0); from < p.members(); from += batch {
+		for i := range keys {
+			keys[i] = p.member(from + uint32(i))
+		}
+		s.insertEach(keys)
+	}
+}
+
+// draw overwrites keys with distinct elements in random order, of which the
+// given number are members. Fresh keys for each stretch keep the caches and the
+// branch predictor from learning them.
+func (p population) draw(rng *rand.Rand, keys []uint32, members int) {
+	spacing := p.members() / batch
+	for i := range keys {
+		keys[i] = p.member(uint32(i)*spacing + rng.Uint32N(spacing))
+		if i >= members {
+			keys[i] ^= 1 + rng.Uint32N(p.stride-1)
+		}
+	}
+	rng.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+}
+
+// workload readies the empty set s and returns the run of the named workload,
+// or nil if s cannot do it. Each run leaves s as it found it.
+func (p population) workload(name string, s set) func(*harness.Timer) {
+	rng, keys := rand.New(rand.NewPCG(1, 2)), make([]uint32, batch)
+	if name == "cycle" {
+		return func(t *harness.Timer) {
+			p.draw(rng, keys, 0)
+			t.Start()
+			s.insertEach(keys[:cycleKeys])
+			s.takeEach(keys[:cycleKeys])
+			s.clear()
+			t.Stop(1)
+		}
+	}
+	// timed draws keys, times do on them, and then has undo restore the set.
+	timed := func(members int, do, undo func(keys []uint32)) func(*harness.Timer) {
+		return func(t *harness.Timer) {
+			p.draw(rng, keys, members)
+			t.Start()
+			do(keys)
+			t.Stop(len(keys))
+			undo(keys)
+		}
+	}
+	p.fill(s)
+	switch name {
+	case "Insert":
+		return timed(0, s.insertEach, s.deleteEach)
+	case "Delete":
+		return timed(batch, s.deleteEach, s.insertEach)
+	case "Contains":
+		return timed(batch/2, func(keys []uint32) { harness.Keep(uint64(s.count(keys))) }, func([]uint32) {})
+	case "Take":
+		return timed(0, s.takeEach, s.insertEach)
+	case "All":
+		return p.walk(s)
+	case "Clear":
+		return func(t *harness.Timer) {
+			t.Start()
+			s.clear()
+			t.Stop(1)
+			p.fill(s)
+		}
+	}
+	panic("no workload " + name)
+}
+
+func (p population) walk(s set) func(*harness.Timer) {
+	w, ok := s.(walker)
+	if !ok {
+		return nil
+	}
+	return func(t *harness.Timer) {
+		t.Start()
+		harness.Keep(w.sum())
+		t.Stop(int(p.members()))
+	}
+}
