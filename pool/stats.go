@@ -1,0 +1,35 @@
+package pool
+
+import "encoding/json"
+
+// Stats describes a pool at one moment. Peak, Failed and Waits cover the pool's
+// whole life: Reset, Resize and loads keep them.
+//
+// To publish a [Concurrent] pool's current figures:
+//
+//	expvar.Publish("ids", expvar.Func(func() any { return p.Stats() }))
+type Stats struct {
+	Capacity uint64 // IDs in the range
+	InUse    uint64 // IDs in use
+	Peak     uint64 // the most IDs that were in use at once
+	Failed   uint64 // calls that returned ErrExhausted
+	Waits    uint64 // calls of AcquireWait that had to wait
+	Bytes    uint64 // memory held, estimated from above; untouched pages do not count
+}
+
+// String returns the figures as JSON, which makes Stats an [expvar.Var].
+func (s Stats) String() string {
+	text, _ := json.Marshal(s) // integers always encode
+	return string(text)
+}
+
+func (sp *space) stats() Stats {
+	total := Stats{Capacity: sp.size}
+	for _, s := range sp.shards {
+		total.InUse += s.used()
+		total.Peak += s.peak
+		total.Failed += s.failed
+		total.Bytes += s.bytes()
+	}
+	return total
+}
