@@ -26,8 +26,7 @@ func Words(count, largest uint64) uint64 {
 	if count == 0 {
 		return 0
 	}
-	_, size := planTree(count, largest)
-	return (size+63)/64 + treePadding
+	return (treeSize(count, largest)+63)/64 + treePadding
 }
 
 // Over returns the array of count digits from 0..largest in words, which it
@@ -39,7 +38,8 @@ func Over(words []uint64, count, largest uint64) Array {
 	if isAllOnes(largest) {
 		return Array{words: words, width: uint64(bits.Len64(largest))}
 	}
-	tree, _ := planTree(count, largest)
+	tree := make([]level, levelsFor(count))
+	planTree(tree, count, largest)
 	return Array{words: words, tree: tree}
 }
 

@@ -76,7 +76,7 @@ func TestTreeWastesUnder16Bits(t *testing.T) {
 		x := float64(largest + 1)
 		for shift := range 30 {
 			for _, count := range []uint64{most >> shift, 1 + rng.Uint64N(most>>shift)} {
-				_, size := planTree(count, largest)
+				size := treeSize(count, largest)
 				if waste := float64(size) - float64(count)*math.Log2(x); waste < -0.001 || waste >= 16 {
 					t.Errorf("%d colors, %d digits: %.2f bits wasted", colors, count, waste)
 				}

@@ -63,9 +63,17 @@ func planNode(largest, left, right uint64) (s shape, spills uint64) {
 	return s, largest/s.keep + 1
 }
 
-// planTree returns the levels of a tree of count digits, and its size in bits.
-func planTree(count, largest uint64) (tree []level, size uint64) {
-	tree = make([]level, bits.Len64(count)+1)
+// levelsFor returns the number of levels in a tree of count digits, with node 0's.
+func levelsFor(count uint64) int { return bits.Len64(count) + 1 }
+
+// treeSize returns the size in bits of a tree of count digits.
+func treeSize(count, largest uint64) uint64 {
+	var tree [1 + 64]level
+	return planTree(tree[:levelsFor(count)], count, largest)
+}
+
+// planTree fills in the levels of a tree of count digits, and returns its size.
+func planTree(tree []level, count, largest uint64) (size uint64) {
 	// The values of a spill from each shape of the level below; 1 means no node.
 	left, ragged, right := uint64(1), uint64(1), uint64(1)
 	var lower shape
@@ -94,7 +102,7 @@ func planTree(count, largest uint64) (tree []level, size uint64) {
 		place(&l.ragged, l.ancestor, l.ancestor+1)
 		place(&l.right, l.ancestor+1, 1<<depth)
 	}
-	return tree, size
+	return size
 }
 
 // load returns what a node stores. Dirty memory can put received out of range;
