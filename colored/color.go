@@ -27,6 +27,10 @@ func checkColors(colors, limit int) error {
 	return nil
 }
 
+func tooFewWords(n uint64, colors, need, got int) error {
+	return fmt.Errorf("%w: %d elements of %d colors need %d, got %d", ErrTooFewWords, n, colors, need, got)
+}
+
 // badElement is the panic message for an element outside a universe of n.
 func badElement(x, n uint64) string {
 	return fmt.Sprintf("colored: element %d out of range [0, %d)", x, n)

@@ -4,6 +4,10 @@
 // dictionary finds an element of any color in constant time.
 //
 // [Dict] is the fast one. It takes a few percent more than the colors alone.
+// [Succinct] is the paper's structure. It takes log2(colors) bits an element and
+// nothing more, and is several times slower. Pick it when memory decides and the
+// number of colors is not a power of two: three colors take a fifth less than in
+// a Dict, and five colors two fifths less.
 //
 // # Representation of a Dict
 //
@@ -49,6 +53,45 @@
 //
 // The greatest n is 2^10 times smaller on 32-bit systems. On wasm it is 2^12
 // times smaller, and New takes and clears all its memory at once.
+//
+// # Representation of a Succinct
+//
+// The elements are cut into containers. One that has every color is full, and
+// needs all of its bits. One that lacks a color is deficient: it is coded without
+// that color, and the bits saved hold links. The barrier is the number of full
+// containers, so each full container beyond it can be matched with a deficient
+// one before it. That mate takes in the full one's first words, which makes room
+// for the link back.
+//
+//	                           barrier
+//	container     0        1      |     2          3         4
+//	           [ full ] [ mate 3 ]|[ deficient ] [ mate 1 ] [ blank ]
+//	                     deficient                  full
+//
+// The container just before the barrier, or its mate, is full and so answers
+// Choice for every color. When none is full, lists that run through the deficient
+// containers do. A second matching of the same kind tells the containers that were
+// written from the blank ones, whose bits are arbitrary. When the number of colors
+// is not a power of two, the containers lie in an array that stores digits of any
+// base without rounding each up to whole bits.
+//
+// # Costs of a Succinct
+//
+// A container has m elements, whatever n is:
+//
+//	Colors    2     3     4     5     6..9          10..16
+//	m         192   351   480   837   1008..1900    2790..10080
+//
+//	Color, Count, Reset          O(1)
+//	SetColor, Choice, Move       O(m), and a few words if the colors are well mixed
+//	NewSuccinct, SuccinctOver    O(1), plus under 100 constants that depend on n
+//	All                          O(m) for each element and each change in the loop
+//	Close                        O(pages touched)
+//
+// A change also takes a step for each running loop. Only the constructors and All
+// allocate. Outside its words, a Succinct holds about 1 KiB, m bytes of scratch,
+// and up to 6 KiB of those constants. The greatest n is 2^36 on 64-bit systems,
+// 2^30 on 32-bit systems and 2^28 on wasm.
 //
 // # Misuse
 //

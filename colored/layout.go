@@ -56,7 +56,7 @@ func Over(words []uint64, n uint64, colors int) (*Dict, error) {
 		return nil, err
 	}
 	if need := Words(n, colors); len(words) < need {
-		return nil, fmt.Errorf("%w: %d elements of %d colors need %d, got %d", ErrTooFewWords, n, colors, need, len(words))
+		return nil, tooFewWords(n, colors, need, len(words))
 	}
 	return layOut(words, n, colors, nil)
 }

@@ -36,6 +36,7 @@ type kind struct {
 // kinds lists the dictionaries that every scenario runs against.
 var kinds = []kind{
 	kindOf("Dict", New, Words, Over, 2, 3, 4, 5, 16, 17, 256),
+	kindOf("Succinct", NewSuccinct, SuccinctWords, SuccinctOver, 2, 3, 4, 5, 8, 16),
 }
 
 func kindOf[D dictionary](name string, create func(uint64, int) (D, error), words func(uint64, int) int,
