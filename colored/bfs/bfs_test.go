@@ -1,0 +1,222 @@
+package bfs_test
+
+import (
+	"errors"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/choicepool/choicepool/colored"
+	"github.com/choicepool/choicepool/colored/bfs"
+	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/unsafewords"
+)
+
+type searcher func(bfs.InOutGraph, iter.Seq[uint64], func(bfs.Visit) bool) error
+
+func forest(g bfs.InOutGraph, roots iter.Seq[uint64], visit func(bfs.Visit) bool) error {
+	return bfs.Forest(g, roots, visit)
+}
+
+func eachSearcher(t *testing.T, test func(*testing.T, searcher)) {
+	t.Run("Forest", func(t *testing.T) { test(t, forest) })
+	t.Run("SuccinctForest", func(t *testing.T) { test(t, bfs.SuccinctForest) })
+}
+
+func keepGoing(bfs.Visit) bool { return true }
+
+func from(roots ...uint64) iter.Seq[uint64] { return slices.Values(roots) }
+
+// check compares a search with the model. Nil roots stand for all vertices.
+func check(t *testing.T, search searcher, g bfs.InOutGraph, roots []uint64) {
+	t.Helper()
+	given := from(roots...)
+	if roots == nil {
+		given = nil
+		for v := range g.Order() {
+			roots = append(roots, v)
+		}
+	}
+	want := model.NewForest(g, roots)
+	err := search(g, given, func(v bfs.Visit) bool {
+		if err := want.Visit(v.Parent, v.Vertex, v.Tree, v.Depth); err != nil {
+			t.Fatalf("%d vertices: %v", g.Order(), err)
+		}
+		return true
+	})
+	if err := errors.Join(err, want.Finish()); err != nil {
+		t.Fatalf("%d vertices: %v", g.Order(), err)
+	}
+}
+
+func TestRandomGraphsAgainstAQueue(t *testing.T) {
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		rng := rand.New(rand.NewPCG(7, 7))
+		for round := range 240 {
+			order := 1 + rng.IntN([]int{10, 100, 1000, 6000}[round%4])
+			g := graph.Random(rng, order, rng.IntN(4*order), rng.IntN(2) == 0)
+			var roots []uint64
+			for range rng.IntN(2) * rng.IntN(20) {
+				roots = append(roots, rng.Uint64N(g.Order()))
+			}
+			check(t, search, g, roots)
+		}
+	})
+}
+
+func TestShapesAgainstAQueue(t *testing.T) {
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		check(t, search, graph.Path(0), nil)
+		check(t, search, graph.Path(3), []uint64{})
+		check(t, search, graph.Path(3000), []uint64{1700})
+		check(t, search, graph.Grid(70), nil)
+		// Levels just below, at and above the length of Forest's shortlist, each
+		// vertex with a child of its own.
+		for width := uint32(1023); width <= 1026; width++ {
+			var edges []graph.Edge
+			for v := range 3 * width {
+				edges = append(edges, graph.Edge{From: max(v+1, width) - width, To: v + 1})
+			}
+			check(t, search, graph.New(len(edges)+1, edges, true), nil)
+		}
+	})
+}
+
+func TestVisitCanStopTheSearchAnywhere(t *testing.T) {
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		g := graph.Random(rand.New(rand.NewPCG(8, 8)), 40, 40, true)
+		for allowed := 1; allowed <= 40; allowed++ {
+			visits := 0
+			err := search(g, nil, func(bfs.Visit) bool { visits++; return visits < allowed })
+			if err != nil || visits != allowed {
+				t.Fatalf("told to stop after %d visits: %d visits, %v", allowed, visits, err)
+			}
+		}
+	})
+}
+
+// twoWay has separate lists of out-edges and in-edges, which need not agree.
+type twoWay struct {
+	lists
+	in lists
+}
+
+func (g twoWay) InDegree(v uint64) int     { return g.in.OutDegree(v) }
+func (g twoWay) In(v uint64, i int) uint64 { return g.in.Out(v, i) }
+
+// ring is a computed, undirected cycle.
+type ring uint64
+
+func (g ring) Order() uint64              { return uint64(g) }
+func (g ring) OutDegree(uint64) int       { return 2 }
+func (g ring) Out(v uint64, i int) uint64 { return (v + uint64(g) - 1 + 2*uint64(i)) % uint64(g) }
+func (g ring) InDegree(uint64) int        { return 2 }
+func (g ring) In(v uint64, i int) uint64  { return g.Out(v, i) }
+
+func TestBadInput(t *testing.T) {
+	expect := func(t *testing.T, err, want error, text string) {
+		t.Helper()
+		if !errors.Is(err, want) || !strings.Contains(err.Error(), text) {
+			t.Errorf("error %v, want %v with %q", err, want, text)
+		}
+	}
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		expect(t, search(ring(5), from(0, 5), keepGoing), bfs.ErrOutOfRange, "root 5 is not in [0, 5)")
+		expect(t, search(twoWay{lists{{2}, {}}, lists{{}, {}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 0 to 2")
+		expect(t, search(twoWay{lists{{1}, {2}}, lists{{}, {0}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 1 to 2")
+		expect(t, search(ring(math.MaxUint64), nil, keepGoing), bfs.ErrTooLarge, "18446744073709551615")
+		expect(t, search(nil, nil, keepGoing), bfs.ErrNil, "graph")
+		expect(t, search(ring(5), nil, nil), bfs.ErrNil, "visit")
+	})
+	path := lists{{1}, {2}, {}}
+	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {3}, {1}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 3 to 1")
+	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {}, {1}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
+}
+
+// counted counts the edges that a search reads.
+type counted struct {
+	*graph.Graph
+	reads int
+}
+
+func (g *counted) Out(v uint64, i int) uint64 { g.reads++; return g.Graph.Out(v, i) }
+func (g *counted) In(v uint64, i int) uint64  { g.reads++; return g.Graph.In(v, i) }
+
+func TestEachEdgeIsReadAFewTimes(t *testing.T) {
+	var clique, fan []graph.Edge
+	for v := range uint32(400) {
+		for u := range v {
+			clique = append(clique, graph.Edge{From: u, To: v})
+		}
+	}
+	// Few vertices, far apart, so that loops follow the lists: a hub is reached
+	// while many containers change around it.
+	const spacing, hub = 1000, 500
+	for v := uint32(spacing); v < 100*spacing; v += spacing {
+		fan = append(fan, graph.Edge{From: 0, To: v}, graph.Edge{From: v, To: v + 1}, graph.Edge{From: v + 1, To: v + 2})
+		for range 100 {
+			fan = append(fan, graph.Edge{From: v, To: hub})
+		}
+	}
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		for name, shape := range map[string]*graph.Graph{
+			"star": graph.Star(20_000), "clique": graph.New(400, clique, false), "fan": graph.New(200*spacing, fan, false),
+		} {
+			for _, root := range []uint64{0, 399} {
+				g := &counted{Graph: shape}
+				if err := search(g, from(root), keepGoing); err != nil || g.reads > 6*2*g.Edges() {
+					t.Errorf("%s from %d: %d reads of %d edges, %v", name, root, g.reads, g.Edges(), err)
+				}
+			}
+		}
+	})
+}
+
+func TestWorkingMemoryIsTheDictionaryPlusAConstant(t *testing.T) {
+	if invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
+	const constant = 32 << 10
+	// Both dictionaries are on the heap at the first size. At the second they
+	// are mapped, where that can be done, and the heap holds only the constant.
+	for _, g := range []hypercube{15, 18} {
+		for name, c := range map[string]struct {
+			search searcher
+			words  int
+		}{
+			"Forest":         {forest, colored.Words(g.Order(), 4)},
+			"SuccinctForest": {bfs.SuccinctForest, colored.SuccinctWords(g.Order(), 3)},
+		} {
+			limit := uint64(constant)
+			if g == 15 || !unsafewords.Lazy {
+				limit += 8 * uint64(c.words)
+			}
+			var err error
+			if got := memtest.Allocated(func() { err = c.search(g, nil, keepGoing) }); err != nil || got > limit {
+				t.Errorf("%s on %d vertices: %d bytes, want at most %d; %v", name, g.Order(), got, limit, err)
+			}
+		}
+	}
+}
+
+func TestSearchOfAHugeGraphCostsWhatItReaches(t *testing.T) {
+	memtest.NeedHugeMappings(t)
+	eachSearcher(t, func(t *testing.T, search searcher) {
+		before, grown := memtest.Resident(t), int64(0)
+		err := search(ring(1<<36), from(1<<35), func(v bfs.Visit) bool {
+			if v.Depth == 2000 {
+				grown = memtest.Resident(t) - before
+			}
+			return v.Depth < 2000
+		})
+		if err != nil || grown > 16<<20 {
+			t.Errorf("%d bytes became resident; %v", grown, err)
+		}
+	})
+}

@@ -1,0 +1,42 @@
+package fuzz
+
+import (
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/choicepool/choicepool/colored/bfs"
+	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/model"
+)
+
+// FuzzForest holds both searches to a queue's forest. The vertices that have
+// edges are spread out, so that they lie in one container or in many.
+func FuzzForest(f *testing.F) {
+	fuzzScripts(f, func(t *testing.T, s *model.Script) {
+		used, spacing, directed := 1+s.Below(256), 1+s.Below(200), s.Bool()
+		vertex := func() uint64 { return s.Below(used) * spacing }
+		roots := []uint64{vertex(), vertex(), vertex()}
+		var edges []graph.Edge
+		for s.More() {
+			edges = append(edges, graph.Edge{From: uint32(vertex()), To: uint32(vertex())})
+		}
+		g := graph.New(int(used*spacing), edges, directed)
+
+		var want *model.Forest
+		visit := func(v bfs.Visit) bool {
+			if err := want.Visit(v.Parent, v.Vertex, v.Tree, v.Depth); err != nil {
+				t.Fatal(err)
+			}
+			return true
+		}
+		want = model.NewForest(g, roots)
+		if err := errors.Join(bfs.Forest(g, slices.Values(roots), visit), want.Finish()); err != nil {
+			t.Fatal("Forest: ", err)
+		}
+		want = model.NewForest(g, roots)
+		if err := errors.Join(bfs.SuccinctForest(g, slices.Values(roots), visit), want.Finish()); err != nil {
+			t.Fatal("SuccinctForest: ", err)
+		}
+	})
+}
