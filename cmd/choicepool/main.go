@@ -21,7 +21,7 @@ import (
 )
 
 // commands is in the order that the help lists them.
-var commands = []command{}
+var commands = []command{bfsCommand}
 
 const (
 	exitOK      = 0
