@@ -3,13 +3,17 @@ package main
 import (
 	"slices"
 
+	"github.com/choicepool/choicepool/bench/colorbench"
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/bench/setbench"
+	"github.com/choicepool/choicepool/bench/slabbench"
 )
 
 // allTables returns the tables of every area, in the order they are printed.
 func allTables() []harness.Table {
 	return slices.Concat(
 		setbench.Tables(),
+		colorbench.Tables(),
+		slabbench.Tables(),
 	)
 }
