@@ -189,3 +189,39 @@ func TestInvariantCheckSeesDamage(t *testing.T) {
 		}
 	}
 }
+
+// A loop over a color with blank blocks sweeps them all, which only a common color can afford.
+func TestNoBlankBlockIsLeftOnceTheirColorIsRare(t *testing.T) {
+	const n = 1 << 14
+	d := kinds[0].fresh(t, n, 3).(*Dict)
+	for range n - n/6 {
+		d.Move(0, 1)
+	}
+	if d.hasBlanks(0) {
+		t.Errorf("the frontier is at %d of %d blocks", d.frontier, d.blocks)
+	}
+}
+
+// Changes in a loop leave marks in the index, which the loop wipes as it ends.
+func TestCloseInALoopThatHasChangedTheIndex(t *testing.T) {
+	const n, apart = 1 << 24, 1 << 16
+	d := kinds[0].fresh(t, n, 3)
+	for x := range uint64(40) {
+		d.SetColor(n/2+x*apart, 1)
+	}
+	steps := 0
+	for range d.All(1) {
+		if steps++; steps == 10 {
+			for x := range uint64(40) {
+				d.SetColor(n/2+x*apart, Color(x%2))
+				d.SetColor(n-1-x*apart, 1)
+			}
+			if err := d.Close(); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if steps != 10 {
+		t.Errorf("%d steps, want the loop to end at 10", steps)
+	}
+}

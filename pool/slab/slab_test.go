@@ -225,3 +225,17 @@ func TestSteadyUseDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations a round", allocations)
 	}
 }
+
+func TestPickPassesOverVacatedSlots(t *testing.T) {
+	s := newSlab[int](t, 300, 1)
+	fill(t, s, 300)
+	for left := 300; left > 0; left-- {
+		h, _ := s.Pick(0)
+		if _, ok := s.Remove(h); !ok || s.Count(0) != left-1 {
+			t.Fatalf("with %d values, Pick gives %#x and Count is %d after its removal", left, h, s.Count(0))
+		}
+	}
+	if h, ok := s.Pick(0); ok {
+		t.Errorf("an empty slab gives %#x", h)
+	}
+}
