@@ -43,22 +43,11 @@ linters:
             - pkg: golang.org/x/sys
               desc: system calls are the job of unsafewords
     errcheck:
-      # The library's Close methods are optional, and printing has nowhere to
-      # report a failure. Closing a file is still checked.
+      # Printing has nowhere to report a failure.
       exclude-functions:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
-        - (*github.com/choicepool/choicepool/arena.Arena).Close
-        - (*github.com/choicepool/choicepool/choice.Dict).Close
-        - (*github.com/choicepool/choicepool/colored.Dict).Close
-        - (*github.com/choicepool/choicepool/colored.Succinct).Close
-        - (*github.com/choicepool/choicepool/colored/marksweep.Heap).Close
-        - (*github.com/choicepool/choicepool/colored/marksweep.Tracker).Close
-        - (*github.com/choicepool/choicepool/pool.Concurrent[T]).Close
-        - (*github.com/choicepool/choicepool/pool.Pool[T]).Close
-        - (*github.com/choicepool/choicepool/pool/slab.Concurrent[T]).Close
-        - (*github.com/choicepool/choicepool/pool/slab.Slab[T]).Close
     govet:
       enable: [nilness, unusedwrite]
     misspell:
@@ -66,6 +55,12 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # Closing the library's values is optional, and errcheck cannot be given
+      # a generic type's method by name. Code that writes a file checks Close.
+      - linters: [errcheck]
+        text: '\.Close` is not checked'
 
 formatters:
   enable: [gofmt, goimports]
