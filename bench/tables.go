@@ -5,6 +5,7 @@ import (
 
 	"github.com/choicepool/choicepool/bench/colorbench"
 	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/bench/poolbench"
 	"github.com/choicepool/choicepool/bench/setbench"
 	"github.com/choicepool/choicepool/bench/slabbench"
 )
@@ -12,6 +13,7 @@ import (
 // allTables returns the tables of every area, in the order they are printed.
 func allTables() []harness.Table {
 	return slices.Concat(
+		poolbench.Tables(),
 		setbench.Tables(),
 		colorbench.Tables(),
 		slabbench.Tables(),

@@ -11,6 +11,7 @@ import (
 // TABLE/WORKLOAD/impl=CONTENDER/n=N, which benchstat can compare with -col /impl.
 func Benchmark(b *testing.B, t Table) {
 	b.Run(t.Name, func(b *testing.B) {
+		defer t.close()
 		for _, w := range t.Workloads {
 			for _, c := range t.Contenders {
 				b.Run(fmt.Sprintf("%s/impl=%s/n=%d", slug(w.Name), slug(c.Name), t.N), func(b *testing.B) {

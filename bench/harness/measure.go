@@ -43,6 +43,7 @@ type Result struct {
 
 // Measure runs every case of the table.
 func Measure(t Table, o Options) Result {
+	defer t.close()
 	r := Result{Table: t, Cells: make([][]Cell, len(t.Contenders))}
 	for _, w := range t.Workloads {
 		for row, cell := range measureColumn(t.Contenders, w, o) {

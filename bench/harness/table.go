@@ -49,6 +49,16 @@ type Table struct {
 
 	Workloads  []Workload
 	Contenders []Contender
+
+	// Close, if not nil, frees what the workloads share. Left alive, it would
+	// change the garbage collector's pace for the tables that follow.
+	Close func()
+}
+
+func (t Table) close() {
+	if t.Close != nil {
+		t.Close()
+	}
 }
 
 // A Workload is a column of a table. Lower figures are better.

@@ -88,12 +88,13 @@ func TestWorkloadsLeaveTheSetAsTheyFoundIt(t *testing.T) {
 	options := harness.DefaultOptions()
 	options.Rounds, options.Turn = 3, 0
 	for _, p := range populations {
-		for _, w := range table("", p, "").Workloads {
+		for _, w := range append(table("", p, "").Workloads, harness.Workload{Name: "cycle"}) {
 			s := newBitmap(universe)
+			p.fill(s)
 			harness.Measure(harness.Table{
 				Workloads: []harness.Workload{w},
 				Contenders: []harness.Contender{{Prepare: func(name string) harness.Case {
-					return harness.Case{Run: p.workload(name, s)}
+					return p.workload(name, s)
 				}}},
 			}, options)
 			if !slices.Equal(contents(s), p.list()) {

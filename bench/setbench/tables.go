@@ -35,11 +35,22 @@ func table(name string, p population, caption string) harness.Table {
 		Caption:   caption + " Times are per element, but Clear is one call and includes reading the clock.",
 		Workloads: harness.Timed("Insert", "Delete", "Contains", "Take", "All", "Clear"),
 	}
+	sets := map[string]set{} // filling the largest takes too long to repeat
 	for _, d := range designs {
 		t.Contenders = append(t.Contenders, harness.Contender{Name: d.name, Prepare: func(workload string) harness.Case {
-			s := d.build(p.universe)
-			return harness.Case{Run: p.workload(workload, s), Close: s.close}
+			if sets[d.name] == nil {
+				sets[d.name] = d.build(p.universe)
+				p.touch(sets[d.name])
+				p.fill(sets[d.name])
+			}
+			return p.workload(workload, sets[d.name])
 		}})
+	}
+	t.Close = func() {
+		for name, s := range sets {
+			s.close()
+			delete(sets, name)
+		}
 	}
 	return t
 }
@@ -56,6 +67,17 @@ func (p population) member(i uint32) uint32 {
 	hash := uint64(i+1) * 0x9e3779b97f4a7c15
 	hash = (hash ^ hash>>32) * 0xd6e8feb86659fd93
 	return i*p.stride + uint32(hash>>32)&(p.stride-1)
+}
+
+// touch writes to every page of the empty set s, so that no timed call is the
+// first to.
+func (p population) touch(s set) {
+	const perPage = 1024 // in the largest design
+	key := make([]uint32, 1)
+	for ; key[0] < p.universe; key[0] += perPage {
+		s.insertEach(key)
+		s.deleteEach(key)
+	}
 }
 
 func (p population) fill(s set) {
@@ -82,31 +104,20 @@ func (p population) draw(rng *rand.Rand, keys []uint32, members int) {
 	rng.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 }
 
-// workload readies the empty set s and returns the run of the named workload,
-// or nil if s cannot do it. Each run leaves s as it found it.
-func (p population) workload(name string, s set) func(*harness.Timer) {
+// workload returns the named case for s, which holds the population before it
+// and again after it.
+func (p population) workload(name string, s set) harness.Case {
 	rng, keys := rand.New(rand.NewPCG(1, 2)), make([]uint32, batch)
-	if name == "cycle" {
-		return func(t *harness.Timer) {
-			p.draw(rng, keys, 0)
-			t.Start()
-			s.insertEach(keys[:cycleKeys])
-			s.takeEach(keys[:cycleKeys])
-			s.clear()
-			t.Stop(1)
-		}
-	}
 	// timed draws keys, times do on them, and then has undo restore the set.
-	timed := func(members int, do, undo func(keys []uint32)) func(*harness.Timer) {
-		return func(t *harness.Timer) {
+	timed := func(members int, do, undo func(keys []uint32)) harness.Case {
+		return harness.Case{Run: func(t *harness.Timer) {
 			p.draw(rng, keys, members)
 			t.Start()
 			do(keys)
 			t.Stop(len(keys))
 			undo(keys)
-		}
+		}}
 	}
-	p.fill(s)
 	switch name {
 	case "Insert":
 		return timed(0, s.insertEach, s.deleteEach)
@@ -119,24 +130,34 @@ func (p population) workload(name string, s set) func(*harness.Timer) {
 	case "All":
 		return p.walk(s)
 	case "Clear":
-		return func(t *harness.Timer) {
+		return harness.Case{Run: func(t *harness.Timer) {
 			t.Start()
 			s.clear()
 			t.Stop(1)
 			p.fill(s)
-		}
+		}}
+	case "cycle":
+		s.clear()
+		return harness.Case{Close: func() { p.fill(s) }, Run: func(t *harness.Timer) {
+			p.draw(rng, keys, 0)
+			t.Start()
+			s.insertEach(keys[:cycleKeys])
+			s.takeEach(keys[:cycleKeys])
+			s.clear()
+			t.Stop(1)
+		}}
 	}
 	panic("no workload " + name)
 }
 
-func (p population) walk(s set) func(*harness.Timer) {
+func (p population) walk(s set) harness.Case {
 	w, ok := s.(walker)
 	if !ok {
-		return nil
+		return harness.Case{}
 	}
-	return func(t *harness.Timer) {
+	return harness.Case{Run: func(t *harness.Timer) {
 		t.Start()
 		harness.Keep(w.sum())
 		t.Stop(int(p.members()))
-	}
+	}}
 }

@@ -60,7 +60,9 @@ type sparseSet struct {
 	list, place []uint32
 }
 
-func newSparseSet(n uint32) set { return &sparseSet{place: make([]uint32, n)} }
+func newSparseSet(n uint32) set {
+	return &sparseSet{list: make([]uint32, 0, n/denseStride+batch), place: make([]uint32, n)}
+}
 
 func (s *sparseSet) contains(x uint32) bool {
 	i := uint(s.place[x])

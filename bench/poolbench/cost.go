@@ -1,0 +1,87 @@
+package poolbench
+
+import (
+	"math/rand/v2"
+	"runtime"
+	"testing"
+
+	"github.com/choicepool/choicepool/bench/harness"
+)
+
+func costTable() harness.Table {
+	const n = 1 << 20
+	sizes := map[string]int{"new, 2^16": 1 << 16, "new, 2^20": n, "new, 2^26": 1 << 26}
+	return harness.Table{
+		Name: "pool-cost", N: n,
+		Caption: "The constructor's time; then, at 2^20 IDs, memory with a random half in use, " +
+			"and heap allocations in 1,000 releases and acquires.",
+		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"),
+			harness.Workload{Name: "bits per ID", Unit: harness.Number},
+			harness.Workload{Name: "allocations", Unit: harness.Number}),
+		Contenders: contenders(headline, func(d design, workload string) harness.Case {
+			switch workload {
+			case "bits per ID":
+				return harness.Case{Run: func(t *harness.Timer) { t.Report(8 * float64(footprint(d, n)) / n) }}
+			case "allocations":
+				return harness.Case{Run: func(t *harness.Timer) { t.Report(allocations(d, n)) }}
+			}
+			return construct(d, sizes[workload])
+		}),
+	}
+}
+
+func construct(d design, n int) harness.Case {
+	if !d.holds(n) {
+		return tooSlow
+	}
+	return harness.Case{Run: func(t *harness.Timer) {
+		t.Start()
+		a := d.build(n)
+		t.Stop(1)
+		a.close()
+	}}
+}
+
+// footprint returns the bytes of an allocator that was filled and then lost a
+// random half of its IDs.
+func footprint(d design, n int) uint64 {
+	ids, rng := make([]uint32, n), rand.New(rand.NewPCG(1, 0))
+	before := liveHeap()
+	a := d.build(n)
+	defer a.close()
+	a.acquireEach(ids)
+	// Descending order spares Docker's list a walk for each release.
+	half := ids[:0]
+	for id := n - 1; id >= 0; id-- {
+		if rng.IntN(2) == 0 {
+			half = append(half, uint32(id))
+		}
+	}
+	a.releaseEach(half)
+	bytes := max(liveHeap(), before) - before
+	runtime.KeepAlive(ids)
+	if p, ok := a.(choicePool); ok {
+		return max(bytes, p.Stats().Bytes) // the heap's figure lacks mapped pages
+	}
+	return bytes
+}
+
+func liveHeap() uint64 {
+	runtime.GC()
+	runtime.GC() // the first only moves what a sync.Pool holds to its victim cache
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.HeapAlloc
+}
+
+func allocations(d design, n int) float64 {
+	const pairs = 1000
+	a, held, rng := d.build(n), make([]uint32, n/2), rand.New(rand.NewPCG(1, 0))
+	defer a.close()
+	a.acquireEach(held)
+	return testing.AllocsPerRun(5, func() {
+		victims := draw(rng, held, pairs)
+		a.releaseEach(victims)
+		a.acquireEach(victims)
+	})
+}

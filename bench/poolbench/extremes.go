@@ -1,0 +1,107 @@
+package poolbench
+
+import (
+	"time"
+
+	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/pool"
+)
+
+// hugeTable shows that cost follows use. No peer can hold this many IDs and
+// also list those in use.
+func hugeTable() harness.Table {
+	const n = 1 << 40
+	table := harness.Table{
+		Name: "pool-huge", N: n,
+		Caption:   "A pool of 2^40 IDs: the constructor; then, with its last ID reserved and 1,000 acquired, a whole loop over All, and memory.",
+		Workloads: append(harness.Timed("new", "All"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
+	}
+	for _, order := range []pool.Order{pool.Any, pool.Lowest, pool.Cyclic, pool.Random} {
+		build := func() *pool.Pool[uint64] { return harness.Must(pool.New[uint64](0, n-1, pool.WithOrder(order))) }
+		table.Contenders = append(table.Contenders, harness.Contender{
+			Name:    "choicepool, " + order.String(),
+			Prepare: func(workload string) harness.Case { return prepareHuge(build, workload) },
+		})
+	}
+	return table
+}
+
+func prepareHuge(build func() *pool.Pool[uint64], workload string) harness.Case {
+	if workload == "new" {
+		return harness.Case{Run: func(t *harness.Timer) {
+			t.Start()
+			p := build()
+			t.Stop(1)
+			harness.Check(p.Close())
+		}}
+	}
+	p := build()
+	harness.Check(p.Reserve(p.Cap() - 1))
+	for range 1000 {
+		harness.Must(p.Acquire())
+	}
+	return harness.Case{
+		Close: func() { harness.Check(p.Close()) },
+		Run: func(t *harness.Timer) {
+			if workload == "memory" {
+				t.Report(float64(p.Stats().Bytes))
+				return
+			}
+			var sum uint64
+			t.Start()
+			for id := range p.All() {
+				sum += id
+			}
+			t.Stop(1)
+			harness.Keep(sum)
+		},
+	}
+}
+
+// A reserver is an allocator that can also take the IDs from..to-1 by name.
+type reserver interface {
+	reserveEach(from, to uint32)
+}
+
+func (p choicePool) reserveEach(from, to uint32) {
+	for id := from; id < to; id++ {
+		harness.Check(p.Reserve(id))
+	}
+}
+
+func (f *nextFit) reserveEach(from, to uint32) {
+	f.inUse.SetRange(uint(from), uint(to))
+}
+
+func longestCallTable() harness.Table {
+	const (
+		n     = 1 << 27
+		calls = 1000
+		gap   = calls / 2 // free IDs in front of the reserved ones
+	)
+	reserved := map[string]uint32{"none reserved": 0, "2^16 reserved": 1 << 16, "2^26 reserved": 1 << 26}
+	return harness.Table{
+		Name: "pool-longest", N: n,
+		Caption: "The longest of the first 1,000 acquires in a pool of 2^27 IDs, when a stretch of IDs from 500 up was reserved one by one. " +
+			"The figures include reading the clock, and any first touch of a page.",
+		Workloads: harness.Timed("none reserved", "2^16 reserved", "2^26 reserved"),
+		Contenders: contenders([]design{anyOrder, lowestOrder, cyclicOrder, nextFitDesign}, func(d design, workload string) harness.Case {
+			return harness.Case{Run: func(t *harness.Timer) {
+				a := d.build(n)
+				defer a.close()
+				a.(reserver).reserveEach(gap, gap+reserved[workload])
+				t.Report(float64(longestAcquire(a, calls)))
+			}}
+		}),
+	}
+}
+
+func longestAcquire(a allocator, calls int) (longest time.Duration) {
+	id := make([]uint32, 1)
+	for range calls {
+		began := time.Now()
+		a.acquireEach(id)
+		longest = max(longest, time.Since(began))
+	}
+	return longest
+}
