@@ -55,8 +55,28 @@ func inputName(path string) string {
 	return path
 }
 
+// sameFile reports whether both paths lead to one existing file.
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
 // A field is one line of a text report.
 type field struct{ label, value string }
+
+// A report is a command's result, with tags for its JSON form.
+type report interface {
+	fields() []field
+}
+
+// print writes a report as text or as JSON.
+func (c console) print(r report, asJSON bool) error {
+	if asJSON {
+		return c.printJSON(r)
+	}
+	return c.printFields(r.fields())
+}
 
 // printFields writes a report with its values in a column.
 func (c console) printFields(fields []field) error {

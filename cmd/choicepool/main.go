@@ -21,7 +21,11 @@ import (
 )
 
 // commands is in the order that the help lists them.
-var commands = []command{bfsCommand}
+var commands = []command{
+	replayCommand,
+	inspectCommand,
+	bfsCommand,
+}
 
 const (
 	exitOK      = 0
@@ -122,6 +126,12 @@ func parseInterleaved(flags *flag.FlagSet, args []string) (operands []string, er
 		}
 		operands, args = append(operands, flags.Arg(0)), flags.Args()[1:]
 	}
+}
+
+// isSet reports whether the command line gave the named flag.
+func isSet(flags *flag.FlagSet, name string) (set bool) {
+	flags.Visit(func(f *flag.Flag) { set = set || f.Name == name })
+	return set
 }
 
 func printCommands(w io.Writer, commands []command) {
