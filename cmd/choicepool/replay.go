@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -86,7 +87,9 @@ func loadTrace(con console, operands []string, ops int) (t *trace.Trace, _ trace
 		return t, summarize("generated server workload", t), nil
 	}
 	err = con.read(operands[0], func(r io.Reader) (err error) {
-		t, err = trace.Parse(r)
+		if t, err = trace.Parse(r); err == nil && len(t.Ops) == 0 {
+			return errors.New("the trace is empty")
+		}
 		return err
 	})
 	if err != nil {

@@ -61,7 +61,7 @@ func replayPool(con console, t *trace.Trace, summary traceSummary, s poolSetting
 	r := poolReport{traceSummary: summary, Order: s.order.String(), IDs: s.ids, Saved: s.save}
 	// Filling the slice keeps its page faults out of the timing.
 	ids := slices.Repeat([]uint64{math.MaxUint64}, t.Allocs)
-	times := make([]time.Duration, min(maxPasses, 1+steadyOps/max(len(t.Ops), 1)))
+	times := make([]time.Duration, min(maxPasses, 1+steadyOps/len(t.Ops)))
 
 	pass := func(i int) error {
 		p, err := pool.New(0, s.ids-1, pool.WithOrder(s.order))
@@ -86,10 +86,8 @@ func replayPool(con console, t *trace.Trace, summary traceSummary, s poolSetting
 			return poolReport{}, err
 		}
 	}
-	if len(t.Ops) > 0 {
-		slices.Sort(times)
-		r.NsPerOp = math.Round(100*float64(times[len(times)/2])/float64(len(t.Ops))) / 100
-	}
+	slices.Sort(times)
+	r.NsPerOp = math.Round(100*float64(times[len(times)/2])/float64(len(t.Ops))) / 100
 	return r, nil
 }
 

@@ -67,10 +67,7 @@ func TestReplayJSON(t *testing.T) {
 	}
 }
 
-func TestReplayEmptyAndGenerated(t *testing.T) {
-	if got := decodeRun[poolReport](t, "", "replay", "-"); got.Operations != 0 || got.NsPerOp != 0 {
-		t.Errorf("an empty trace gave %+v", got)
-	}
+func TestReplayGenerated(t *testing.T) {
 	if got := decodeRun[poolReport](t, "", "replay", "-ops", "3000"); got.Operations != 3000 || got.PeakLive == 0 {
 		t.Errorf("the generated workload gave %+v", got)
 	}
@@ -104,6 +101,7 @@ func TestReplayRefusals(t *testing.T) {
 		cause  string
 	}{
 		{shortTrace + "Free(1),\n", []string{"-"}, exitFailure, "standard input: line 7: allocation 1 is already freed"},
+		{"# nothing\n", []string{"-"}, exitFailure, "the trace is empty"},
 		{"", []string{filepath.Join(dir, "missing")}, exitFailure, "missing"},
 		{"", []string{"-ids", "2", file}, exitFailure, "3 IDs at its peak"},
 		{"", []string{"-ids", "9999999999999999", file}, exitFailure, "the limit is"},
