@@ -4,24 +4,14 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"hash/crc32"
 	"math/big"
 	"slices"
 	"testing"
 
+	"github.com/choicepool/choicepool/internal/model"
 	"github.com/choicepool/choicepool/pool"
 	"github.com/choicepool/choicepool/unsafewords"
 )
-
-// reseal makes a snapshot's checksums right, so that a mutation gets past them.
-func reseal(data []byte) []byte {
-	data = slices.Clone(data)
-	if end := len(data) - 4; end >= 48 {
-		binary.LittleEndian.PutUint32(data[44:], crc32.ChecksumIEEE(data[:44]))
-		binary.LittleEndian.PutUint32(data[end:], crc32.ChecksumIEEE(data[48:end]))
-	}
-	return data
-}
 
 func mustPool(tb testing.TB, last int64, order pool.Order, used ...int64) *pool.Pool[int64] {
 	tb.Helper()
@@ -56,7 +46,7 @@ func FuzzDecoders(f *testing.F) {
 			t.Skip("too large a range for the heap")
 		}
 		checkSnapshot(t, data)
-		checkSnapshot(t, reseal(data))
+		checkSnapshot(t, model.Reseal(data))
 		checkKubernetes(t, data)
 	})
 }
