@@ -13,7 +13,7 @@ func costTable() harness.Table {
 	sizes := map[string]int{"new, 2^16": 1 << 16, "new, 2^20": n, "new, 2^26": 1 << 26}
 	return harness.Table{
 		Name: "pool-cost", N: n,
-		Caption: "The constructor's time; then, at 2^20 IDs, memory with a random half in use, " +
+		Caption: "The constructor's time; then, at 2^20 IDs, memory when a random 1% is free, " +
 			"and heap allocations in 1,000 releases and acquires.",
 		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"),
 			harness.Workload{Name: "bits per ID", Unit: harness.Number},
@@ -43,21 +43,14 @@ func construct(d design, n int) harness.Case {
 }
 
 // footprint returns the bytes of an allocator that was filled and then lost a
-// random half of its IDs.
+// random hundredth of its IDs. Many more would take Docker's list minutes.
 func footprint(d design, n int) uint64 {
 	ids, rng := make([]uint32, n), rand.New(rand.NewPCG(1, 0))
 	before := liveHeap()
 	a := d.build(n)
 	defer a.close()
 	a.acquireEach(ids)
-	// Descending order spares Docker's list a walk for each release.
-	half := ids[:0]
-	for id := n - 1; id >= 0; id-- {
-		if rng.IntN(2) == 0 {
-			half = append(half, uint32(id))
-		}
-	}
-	a.releaseEach(half)
+	a.releaseEach(draw(rng, ids, n/100))
 	bytes := max(liveHeap(), before) - before
 	runtime.KeepAlive(ids)
 	if p, ok := a.(choicePool); ok {

@@ -79,12 +79,12 @@ func longestCallTable() harness.Table {
 		calls = 1000
 		gap   = calls / 2 // free IDs in front of the reserved ones
 	)
-	reserved := map[string]uint32{"none reserved": 0, "2^16 reserved": 1 << 16, "2^26 reserved": 1 << 26}
+	reserved := map[string]uint32{"2^10 reserved": 1 << 10, "2^18 reserved": 1 << 18, "2^26 reserved": 1 << 26}
 	return harness.Table{
 		Name: "pool-longest", N: n,
 		Caption: "The longest of the first 1,000 acquires in a pool of 2^27 IDs, when a stretch of IDs from 500 up was reserved one by one. " +
 			"The figures include reading the clock, and any first touch of a page.",
-		Workloads: harness.Timed("none reserved", "2^16 reserved", "2^26 reserved"),
+		Workloads: harness.Timed("2^10 reserved", "2^18 reserved", "2^26 reserved"),
 		Contenders: contenders([]design{anyOrder, lowestOrder, cyclicOrder, nextFitDesign}, func(d design, workload string) harness.Case {
 			return harness.Case{Run: func(t *harness.Timer) {
 				a := d.build(n)
