@@ -1,0 +1,263 @@
+package arena_test
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/choicepool/choicepool/arena"
+	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/model/arenacheck"
+)
+
+func newArena(t *testing.T, words int) *arena.Arena {
+	t.Helper()
+	a, err := arena.New(words)
+	check(t, err)
+	t.Cleanup(func() { check(t, a.Close()) })
+	return a
+}
+
+func alloc(t *testing.T, a *arena.Arena, words int) []uint64 {
+	t.Helper()
+	block, err := a.Alloc(words)
+	if err != nil || len(block) != words || cap(block) != words {
+		t.Fatalf("Alloc(%d): length %d, capacity %d, error %v", words, len(block), cap(block), err)
+	}
+	return block
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	wantErr(t, err, nil)
+}
+
+func wantErr(t *testing.T, got, want error) {
+	t.Helper()
+	if !errors.Is(got, want) {
+		t.Fatalf("got error %v, want %v", got, want)
+	}
+}
+
+func errOf[T any](_ T, err error) error { return err }
+
+func panicOf(f func()) (value any) {
+	defer func() { value = recover() }()
+	f()
+	return nil
+}
+
+func TestAgainstModel(t *testing.T) {
+	capacities := []int{0, 1, 70, 1000, 5000, 40_000, 300_000}
+	for seed := range 70 {
+		c, err := arenacheck.New(capacities[seed%len(capacities)], rand.New(rand.NewPCG(uint64(seed), 0)).IntN)
+		for step := 0; step < 3000 && err == nil; step++ {
+			err = c.Step()
+		}
+		if err = errors.Join(err, c.Finish()); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func TestOneBlockTakesTheWholeCapacity(t *testing.T) {
+	for words := range 1100 {
+		a := newArena(t, words)
+		wantErr(t, errOf(a.Alloc(words+1)), arena.ErrExhausted)
+		block := alloc(t, a, words)
+		wantErr(t, errOf(a.AllocDirty(1)), arena.ErrExhausted)
+		check(t, a.Free(block))
+		check(t, a.Close())
+	}
+}
+
+func TestRoundingNeverCostsCapacity(t *testing.T) {
+	const capacity = 200_000
+	a := newArena(t, capacity)
+	for _, worst := range []int{1, 17, 33, 257, 513, 577} {
+		left := capacity
+		for words := 1; words <= 512; words += 1 + words/17 {
+			left -= len(alloc(t, a, words))
+		}
+		for left > 0 {
+			left -= len(alloc(t, a, min(worst, left)))
+		}
+		wantErr(t, errOf(a.Alloc(1)), arena.ErrExhausted)
+		a.Reset()
+	}
+}
+
+func TestBadSizesChangeNothing(t *testing.T) {
+	for _, words := range []int{-1, math.MinInt, arena.MaxWords + 1, math.MaxInt} {
+		wantErr(t, errOf(arena.New(words)), arena.ErrBadSize)
+	}
+	a := newArena(t, 16)
+	for range 10 {
+		for _, words := range []int{-1, math.MinInt, math.MaxInt, math.MaxInt/8 + 2} {
+			wantErr(t, errOf(a.Alloc(words)), arena.ErrBadSize)
+			wantErr(t, errOf(a.AllocDirty(words)), arena.ErrBadSize)
+		}
+		for _, words := range []int{17, arena.MaxWords, math.MaxInt} {
+			wantErr(t, errOf(a.Alloc(words)), arena.ErrExhausted)
+		}
+	}
+	if got := a.Stats(); got != (arena.Stats{Capacity: 16}) {
+		t.Fatalf("after failures alone: %+v", got)
+	}
+	alloc(t, a, 16)
+}
+
+func TestOnlyWholeBlocksAreFreed(t *testing.T) {
+	a, other := newArena(t, 1<<16), newArena(t, 1<<16)
+	for _, words := range []int{2, 16, 18, 64, 500, 512, 513, 640, 5000} {
+		before, block, after := alloc(t, a, words), alloc(t, a, words), alloc(t, a, words)
+		offset, _ := a.Offset(block)
+		stray := [][]uint64{make([]uint64, words), alloc(t, other, words), block[:0], a.At(offset, words+1), a.At(offset, words+1)[:words]}
+		for cut := 1; cut < words; cut++ {
+			stray = append(stray, block[cut:], block[:cut], block[:cut:cut], a.At(offset+cut, words))
+		}
+		stats := a.Stats()
+		for _, s := range stray {
+			wantErr(t, a.Free(s), arena.ErrBadBlock)
+		}
+		check(t, a.Free(nil))
+		check(t, a.Free(block[:0:0]))
+		if a.Stats() != stats {
+			t.Fatalf("refused frees changed %+v to %+v", stats, a.Stats())
+		}
+		for _, b := range [][]uint64{block, before, after} {
+			check(t, a.Free(b))
+			wantErr(t, a.Free(b), arena.ErrBadBlock)
+		}
+	}
+}
+
+// The page table is not erased, so it still names the runs from before a Reset.
+func TestBlocksFromBeforeResetAreRefused(t *testing.T) {
+	a := newArena(t, 1<<20)
+	allocBehind := func(words int) (blocks [][]uint64) {
+		alloc(t, a, words)
+		for size := 1; size < 1500; size += 37 {
+			blocks = append(blocks, alloc(t, a, size))
+		}
+		return blocks
+	}
+	old := allocBehind(600)
+	a.Reset()
+	for range 2 {
+		for _, block := range old {
+			wantErr(t, a.Free(block), arena.ErrBadBlock)
+		}
+		// The same records serve the same sizes again, in other places.
+		allocBehind(1 << 17)
+	}
+}
+
+func TestFreeRunsMergeInEveryOrder(t *testing.T) {
+	const words = 1024
+	for _, order := range [][]int{{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}} {
+		a := newArena(t, 1<<16)
+		blocks := [][]uint64{alloc(t, a, words), alloc(t, a, words), alloc(t, a, words), alloc(t, a, words)}
+		for _, i := range order {
+			check(t, a.Free(blocks[i]))
+		}
+		if merged := alloc(t, a, 3*words); &merged[0] != &blocks[0][0] {
+			t.Errorf("freed in the order %v, three runs did not become one", order)
+		}
+	}
+}
+
+func TestEmptySpansServeOtherSizes(t *testing.T) {
+	const capacity = 1 << 16
+	a := newArena(t, capacity)
+	for words := 1; words <= capacity; words *= 2 {
+		var blocks [][]uint64
+		for range capacity / words {
+			blocks = append(blocks, alloc(t, a, words))
+		}
+		for _, block := range blocks {
+			check(t, a.Free(block))
+		}
+	}
+	check(t, a.Trim())
+	if s := a.Stats(); s.Held != 0 || s.PeakHeld > capacity+capacity/8 {
+		t.Errorf("pages were not passed on: %+v", s)
+	}
+}
+
+// With the untouched pages gone, the one gap that fits is behind a shorter one in its bin.
+func TestLastFittingGapIsFound(t *testing.T) {
+	const short, long, fence = 1 << 17, 1<<17 + 64, 513
+	a := newArena(t, short+long+2*fence)
+	shortGap, _, longGap, _ := alloc(t, a, short), alloc(t, a, fence), alloc(t, a, long), alloc(t, a, fence)
+	check(t, a.Free(longGap))
+	check(t, a.Free(shortGap))
+	wantErr(t, errOf(a.Alloc(long+1)), arena.ErrExhausted)
+	if block := alloc(t, a, long); &block[0] != &longGap[0] {
+		t.Error("the block is not in the gap")
+	}
+}
+
+func TestStats(t *testing.T) {
+	a := newArena(t, 10_000)
+	alloc(t, a, 3) // a span of 64 slots
+	large := alloc(t, a, 1000)
+	alloc(t, a, 600)
+	check(t, a.Free(large))
+	want := arena.Stats{Capacity: 10_000, Asked: 603, Held: 192 + 640, PeakAsked: 1603, PeakHeld: 1856, Extent: 1856}
+	if got := a.Stats(); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+	a.Reset()
+	want.Asked, want.Held = 0, 0
+	if got := a.Stats(); got != want {
+		t.Errorf("after Reset: got %+v, want %+v", got, want)
+	}
+}
+
+func TestNoHeapAllocation(t *testing.T) {
+	if invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
+	a := newArena(t, 1<<20)
+	blocks := make([][]uint64, 1000)
+	allocs := testing.AllocsPerRun(5, func() {
+		for i := range blocks {
+			blocks[i] = alloc(t, a, 1+i*i%700)
+		}
+		wantErr(t, errOf(a.Alloc(1<<20)), arena.ErrExhausted)
+		for _, block := range slices.Backward(blocks) {
+			check(t, a.Free(block))
+		}
+		points, err := arena.Make[struct{ x, y float32 }](a, 5)
+		check(t, err)
+		check(t, arena.Release(a, points))
+		a.Reset()
+	})
+	if allocs != 0 {
+		t.Errorf("%v allocations on Go's heap", allocs)
+	}
+}
+
+func TestAfterClose(t *testing.T) {
+	a := newArena(t, 1<<16)
+	small, large := alloc(t, a, 3), alloc(t, a, 3000)
+	check(t, a.Close())
+	for _, words := range []int{-1, 0, 3, 3000} {
+		wantErr(t, errOf(a.Alloc(words)), arena.ErrClosed)
+		wantErr(t, errOf(a.AllocDirty(words)), arena.ErrClosed)
+		wantErr(t, errOf(arena.Make[byte](a, words)), arena.ErrClosed)
+	}
+	for _, block := range [][]uint64{nil, small, large} {
+		wantErr(t, a.Free(block), arena.ErrClosed)
+		wantErr(t, arena.Release(a, block), arena.ErrClosed)
+	}
+	wantErr(t, a.Trim(), arena.ErrClosed)
+	err, _ := panicOf(a.Reset).(error)
+	wantErr(t, err, arena.ErrClosed)
+	if _, ok := a.Offset(small); ok || a.Stats() != (arena.Stats{}) || panicOf(func() { a.At(0, 1) }) == nil {
+		t.Error("a closed arena still shows its memory")
+	}
+}
