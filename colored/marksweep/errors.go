@@ -1,0 +1,20 @@
+package marksweep
+
+import "errors"
+
+var (
+	// ErrFull reports that there is no room for an object, or no free ID.
+	ErrFull = errors.New("marksweep: full")
+	// ErrStale reports a Ref that is nil, or whose object has been collected.
+	ErrStale = errors.New("marksweep: stale reference")
+	// ErrBadSize reports a size that is negative, past a limit, or refused by the system.
+	ErrBadSize = errors.New("marksweep: bad size")
+	// ErrOutOfRange reports a field index or an ID that does not exist.
+	ErrOutOfRange = errors.New("marksweep: out of range")
+	// ErrNotRoot reports a RemoveRoot without its AddRoot.
+	ErrNotRoot = errors.New("marksweep: not a root")
+	// ErrNotInUse reports an ID that is free.
+	ErrNotInUse = errors.New("marksweep: ID not in use")
+	// ErrClosed reports a call on a closed Heap or Tracker.
+	ErrClosed = errors.New("marksweep: closed")
+)

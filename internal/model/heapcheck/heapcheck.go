@@ -1,0 +1,230 @@
+// Package heapcheck drives a mark-and-sweep heap beside a plain object graph,
+// and a tracker beside a plain set. The property tests and the fuzz targets
+// differ only in who makes the decisions.
+package heapcheck
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/choicepool/choicepool/colored/marksweep"
+)
+
+// A Checker mutates a heap between the collector's steps. It holds the heap to
+// two bounds: nothing dies that is reachable or was born in the running cycle,
+// and nothing outlives a cycle that had no claim to at any time during it.
+type Checker struct {
+	heap   *marksweep.Heap
+	config marksweep.Config
+	pick   func(n int) int
+
+	objects     map[marksweep.Ref]*object // the dead ones too
+	alive, dead []marksweep.Ref
+	words       int
+
+	running bool
+	born    refSet // during the running cycle
+	claimed refSet // reachable at its start, born, or reachable from what was linked or rooted since
+}
+
+type object struct {
+	fields []marksweep.Ref
+	data   []uint64
+	roots  int
+}
+
+type refSet map[marksweep.Ref]bool
+
+// New returns a checker of a fresh heap. pick(n) decides among 0..n-1.
+func New(config marksweep.Config, pick func(n int) int) (*Checker, error) {
+	heap, err := marksweep.New(config)
+	return &Checker{
+		heap: heap, config: config, pick: pick,
+		objects: map[marksweep.Ref]*object{}, born: refSet{}, claimed: refSet{},
+	}, err
+}
+
+// Step makes a call on the heap and checks the outcome.
+func (c *Checker) Step() error {
+	switch op := c.pick(64); {
+	case op < 14 || len(c.alive) == 0:
+		return c.alloc()
+	case op < 36:
+		return c.link()
+	case op < 40:
+		return c.addRoot(c.someAlive())
+	case op < 47:
+		return c.removeRoot()
+	case op < 60:
+		return c.step()
+	case op < 63:
+		return c.useDead()
+	}
+	return c.collect()
+}
+
+// Finish collects once more and closes the heap.
+func (c *Checker) Finish() error { return errors.Join(c.collect(), c.heap.Close()) }
+
+func (c *Checker) someAlive() marksweep.Ref { return c.alive[c.pick(len(c.alive))] }
+
+func (c *Checker) alloc() error {
+	fields, words := c.pick(5), c.pick(4)
+	r, err := c.heap.Alloc(fields, words)
+	if len(c.alive) == c.config.MaxObjects || c.words+fields+words > c.config.MaxWords {
+		return want("Alloc in a full heap", err, marksweep.ErrFull)
+	}
+	if err != nil || r == 0 || c.objects[r] != nil {
+		return fmt.Errorf("the new Ref %#x is nil or not new: %w", r, err)
+	}
+	o := &object{fields: make([]marksweep.Ref, fields), data: make([]uint64, words)}
+	c.objects[r], c.alive, c.words = o, append(c.alive, r), c.words+fields+words
+	c.born[r], c.claimed[r] = true, true
+	if err := c.compare(r); err != nil {
+		return err
+	}
+	data, err := c.heap.Data(r)
+	for i := range data {
+		o.data[i] = uint64(c.someAlive()) // data that looks like a field must keep nothing alive
+		data[i] = o.data[i]
+	}
+	return err
+}
+
+func (c *Checker) link() error {
+	from, to := c.someAlive(), c.someAlive()
+	if c.pick(6) == 0 {
+		to = 0
+	}
+	fields := c.objects[from].fields
+	i := c.pick(len(fields) + 1)
+	err := c.heap.SetField(from, i, to)
+	if i == len(fields) {
+		return want("SetField past the end", err, marksweep.ErrOutOfRange)
+	}
+	fields[i] = to
+	c.reach(c.claimed, to)
+	return err
+}
+
+func (c *Checker) addRoot(r marksweep.Ref) error {
+	c.objects[r].roots++
+	c.reach(c.claimed, r)
+	return c.heap.AddRoot(r)
+}
+
+func (c *Checker) removeRoot() error {
+	r := c.someAlive()
+	if c.objects[r].roots == 0 {
+		return want("RemoveRoot of no root", c.heap.RemoveRoot(r), marksweep.ErrNotRoot)
+	}
+	c.objects[r].roots--
+	return c.heap.RemoveRoot(r)
+}
+
+func (c *Checker) useDead() error {
+	if len(c.dead) == 0 {
+		return nil
+	}
+	r, other := c.dead[len(c.dead)-1-c.pick(len(c.dead))], c.someAlive()
+	_, dataErr := c.heap.Data(r)
+	_, fieldErr := c.heap.Field(r, 0)
+	errs := []error{dataErr, fieldErr, c.heap.SetField(r, 0, other), c.heap.AddRoot(r), c.heap.RemoveRoot(r)}
+	if len(c.objects[other].fields) > 0 {
+		errs = append(errs, c.heap.SetField(other, 0, r))
+	}
+	for i, err := range errs {
+		if !errors.Is(err, marksweep.ErrStale) {
+			return fmt.Errorf("use %d of the dead %#x: %w", i, r, err)
+		}
+	}
+	return nil
+}
+
+func (c *Checker) step() error {
+	if !c.running {
+		c.born, c.claimed = refSet{}, c.reachable()
+	}
+	c.running = !c.heap.Step(c.pick(8))
+	needed := c.reachable()
+	return c.bury(func(r marksweep.Ref, alive bool) bool {
+		if alive {
+			return c.running || c.claimed[r]
+		}
+		return !needed[r] && !c.born[r]
+	})
+}
+
+func (c *Checker) collect() error {
+	needed := c.reachable()
+	if freed := c.heap.Collect(); freed != len(c.alive)-len(needed) {
+		return fmt.Errorf("the collection freed %d of %d objects, with %d reachable", freed, len(c.alive), len(needed))
+	}
+	c.running = false
+	return c.bury(func(r marksweep.Ref, alive bool) bool { return alive == needed[r] })
+}
+
+// bury judges each object's fate, drops the dead and compares the others.
+func (c *Checker) bury(allowed func(r marksweep.Ref, alive bool) bool) error {
+	survivors := c.alive[:0]
+	for _, r := range c.alive {
+		alive := c.heap.Alive(r)
+		if !allowed(r, alive) {
+			return fmt.Errorf("Alive(%#x) must not be %t", r, alive)
+		}
+		if !alive {
+			c.dead = append(c.dead, r)
+			c.words -= len(c.objects[r].fields) + len(c.objects[r].data)
+			continue
+		}
+		survivors = append(survivors, r)
+		if err := c.compare(r); err != nil {
+			return err
+		}
+	}
+	if c.alive = survivors; c.heap.Len() != len(c.alive) {
+		return fmt.Errorf("the length is %d with %d objects alive", c.heap.Len(), len(c.alive))
+	}
+	return nil
+}
+
+func (c *Checker) compare(r marksweep.Ref) error {
+	o := c.objects[r]
+	for i, to := range o.fields {
+		if got, err := c.heap.Field(r, i); got != to || err != nil || to != 0 && !c.heap.Alive(to) {
+			return fmt.Errorf("field %d of %#x is %#x, want the live %#x: %w", i, r, got, to, err)
+		}
+	}
+	if data, err := c.heap.Data(r); !slices.Equal(data, o.data) || cap(data) != len(data) || err != nil {
+		return fmt.Errorf("the data of %#x is %x, want %x: %w", r, data, o.data, err)
+	}
+	return nil
+}
+
+func (c *Checker) reachable() refSet {
+	set := refSet{}
+	for _, r := range c.alive {
+		if c.objects[r].roots > 0 {
+			c.reach(set, r)
+		}
+	}
+	return set
+}
+
+func (c *Checker) reach(set refSet, r marksweep.Ref) {
+	if r == 0 || set[r] {
+		return
+	}
+	set[r] = true
+	for _, to := range c.objects[r].fields {
+		c.reach(set, to)
+	}
+}
+
+func want(call string, got, sentinel error) error {
+	if errors.Is(got, sentinel) {
+		return nil
+	}
+	return fmt.Errorf("%s: got %w, want %w", call, got, sentinel)
+}
