@@ -3,11 +3,13 @@ package main
 import (
 	"slices"
 
+	"github.com/choicepool/choicepool/bench/arenabench"
 	"github.com/choicepool/choicepool/bench/colorbench"
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/bench/poolbench"
 	"github.com/choicepool/choicepool/bench/setbench"
 	"github.com/choicepool/choicepool/bench/slabbench"
+	"github.com/choicepool/choicepool/bench/sweepbench"
 )
 
 // allTables returns the tables of every area, in the order they are printed.
@@ -17,5 +19,7 @@ func allTables() []harness.Table {
 		setbench.Tables(),
 		colorbench.Tables(),
 		slabbench.Tables(),
+		arenabench.Tables(),
+		sweepbench.Tables(),
 	)
 }

@@ -1,0 +1,5 @@
+//go:build !cgo
+
+package arenabench
+
+var openCalloc func(n int) allocator

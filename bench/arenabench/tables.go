@@ -1,0 +1,121 @@
+// Package arenabench compares the arena with Go's heap and with other manual allocators.
+package arenabench
+
+import (
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/internal/trace"
+)
+
+var traces = []string{"dogfood", "gcc-hello", "ffmpeg", "server"}
+
+// liveBlocks maps the workloads of the scaling table to their sizes.
+var liveBlocks = map[string]int{"live-1e3": 1e3, "live-1e4": 1e4, "live-1e5": 1e5, "live-1e6": 1e6}
+
+// Tables returns the arena's benchmarks.
+func Tables() []harness.Table {
+	return []harness.Table{{
+		Name: "arena-traces",
+		Caption: "Time per call to replay a program's allocations with zeroed blocks, writing the first and last word of each, " +
+			"and to free what is left. The collections that make causes are included. The server trace is generated.",
+		Baseline:   "arena",
+		Workloads:  harness.Timed(traces...),
+		Contenders: contenders(traceScript),
+	}, {
+		Name:       "arena-scaling",
+		Caption:    "Time per call to free a random one of that many live blocks and allocate another, of 1 to 16 words.",
+		Baseline:   "arena",
+		Workloads:  harness.Timed("live-1e3", "live-1e4", "live-1e5", "live-1e6"),
+		Contenders: contenders(churnScript),
+	}, spaceTable()}
+}
+
+// A call allocates the block of an index, or frees it if words is 0.
+type call struct{ index, words uint32 }
+
+// A script is a workload. Its loop can be run again and again after its setup.
+type script struct {
+	blocks      int
+	setup, loop []call
+}
+
+// An allocator runs calls in a loop of its own. It keeps the blocks between runs.
+type allocator struct {
+	run   func([]call)
+	close func()
+}
+
+func contenders(load func(workload string) (script, bool)) []harness.Contender {
+	row := func(name string, open func(blocks int) allocator) harness.Contender {
+		return harness.Contender{Name: name, Prepare: func(workload string) harness.Case {
+			s, ok := load(workload)
+			if !ok {
+				return harness.Case{Skip: "no data"}
+			}
+			if open == nil {
+				return harness.Case{Skip: "no cgo"}
+			}
+			return timed(s, open(s.blocks))
+		}}
+	}
+	return []harness.Contender{row("arena", openArena), row("make", openMake), row("modernc", openModernc), row("calloc-cgo", openCalloc)}
+}
+
+func timed(s script, a allocator) harness.Case {
+	// Enough calls for make to go through several collections in each stretch.
+	const stretch = 200_000
+	loops := max(1, stretch/len(s.loop))
+	a.run(s.setup)
+	a.run(s.loop)
+	return harness.Case{Close: a.close, Run: func(t *harness.Timer) {
+		t.Start()
+		for range loops {
+			a.run(s.loop)
+		}
+		t.Stop(loops * len(s.loop))
+	}}
+}
+
+func traceScript(name string) (script, bool) {
+	var t *trace.Trace
+	switch data := os.Getenv("CHOICEPOOL_DATA"); {
+	case name == "server":
+		t = trace.Server(400_000)
+	case data == "":
+		return script{}, false
+	default:
+		t = harness.Must(trace.ReadFile(filepath.Join(data, "traces", name+".trace")))
+	}
+	s := script{blocks: t.Allocs}
+	freed := make([]bool, t.Allocs)
+	for _, op := range t.Ops {
+		c := call{index: op.Index}
+		if freed[op.Index] = op.Free; !op.Free {
+			c.words = uint32(max(1, (op.Bytes+7)/8))
+		}
+		s.loop = append(s.loop, c)
+	}
+	for index, gone := range freed {
+		if !gone {
+			s.loop = append(s.loop, call{index: uint32(index)})
+		}
+	}
+	return s, true
+}
+
+func churnScript(workload string) (script, bool) {
+	const pairs = 200_000
+	s := script{blocks: liveBlocks[workload]}
+	rng := rand.New(rand.NewPCG(1, 2))
+	for index := range uint32(s.blocks) {
+		s.setup = append(s.setup, call{index, 1 + rng.Uint32N(16)})
+	}
+	for range pairs {
+		index := rng.Uint32N(uint32(s.blocks))
+		s.loop = append(s.loop, call{index: index}, call{index, 1 + rng.Uint32N(16)})
+	}
+	return s, true
+}
