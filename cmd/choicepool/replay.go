@@ -15,12 +15,16 @@ import (
 var replayCommand = command{
 	name:     "replay",
 	operands: "[TRACE]",
-	summary:  "run an allocation trace through a pool, check it and time it",
+	summary:  "run an allocation trace through a pool or an arena, check it and time it",
 	details: `
 Replay acquires an ID for each allocation in TRACE and releases it at the
 matching free. It checks that no ID is ever held twice, and reports the time per
 operation and the pool's memory. TRACE "-" is standard input; without TRACE the
 workload is a generated one, shaped like a server's.
+
+With -arena it allocates blocks of the trace's sizes instead, checks their
+contents, and reports the peak of words held against the peak asked for. On
+64-bit systems such a trace may hold 4 GiB at once and ask for 256 GiB in all.
 
 A trace has one call on each line:
 
@@ -34,6 +38,7 @@ const defaultGeneratedOps = 2_000_000
 func defineReplay(flags *flag.FlagSet) action {
 	var settings poolSettings
 	asJSON := flags.Bool("json", false, "print the report as JSON")
+	inArena := flags.Bool("arena", false, "replay the sizes in an arena, not the IDs in a pool")
 	ops := flags.Int("ops", defaultGeneratedOps, "`number` of operations in the generated workload")
 	flags.Uint64Var(&settings.ids, "ids", 0, "`number` of IDs in the pool (default 2^20, or twice the trace's peak if that is more)")
 	flags.StringVar(&settings.save, "save", "", "save the pool, as the trace leaves it, to this `file`")
@@ -50,6 +55,8 @@ func defineReplay(flags *flag.FlagSet) action {
 			return usageError("-ops sizes the generated workload, so it cannot go with a trace")
 		case *ops < 1 || *ops > trace.MaxOps:
 			return usageError(fmt.Sprintf("-ops %d is not within 1..%d", *ops, trace.MaxOps))
+		case *inArena && (isSet(flags, "ids") || isSet(flags, "order") || isSet(flags, "save")):
+			return usageError("-ids, -order and -save are about the pool, so they cannot go with -arena")
 		case settings.ids == 0 && isSet(flags, "ids"):
 			return usageError("-ids must be at least 1")
 		case settings.save == "-":
@@ -61,7 +68,12 @@ func defineReplay(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		r, err := replayPool(con, t, summary, settings)
+		var r report
+		if *inArena {
+			r, err = replayArena(con, t, summary)
+		} else {
+			r, err = replayPool(con, t, summary, settings)
+		}
 		if err != nil {
 			return err
 		}
