@@ -77,7 +77,7 @@ func (d *Dict) repaint(x uint64, from, to *class) {
 	i, shift := d.wordOf(x), d.shiftOf(x)
 	b := i / blockWords
 	words, at := d.block(b), i%blockWords
-	if to.count == 0 || !d.occurs(words, to.pattern) {
+	if d.firstMatch(words[at], to.pattern) == 0 && (to.count == 0 || !d.occurs(words, to.pattern)) {
 		to.add(b)
 	}
 	span := d.mask
@@ -91,7 +91,7 @@ func (d *Dict) repaint(x uint64, from, to *class) {
 	from.count--
 	to.count++
 	to.cursor = i
-	if from.count == 0 || !d.occurs(words, from.pattern) {
+	if d.firstMatch(words[at], from.pattern) == 0 && (from.count == 0 || !d.occurs(words, from.pattern)) {
 		from.remove(b)
 		if from.pattern == blankCode {
 			d.keepLead()
