@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/choicepool/choicepool/internal/inlinetest"
 	"github.com/choicepool/choicepool/internal/memtest"
 )
 
@@ -225,3 +226,5 @@ func TestCloseInALoopThatHasChangedTheIndex(t *testing.T) {
 		t.Errorf("%d steps, want the loop to end at 10", steps)
 	}
 }
+
+func TestColorInlines(t *testing.T) { inlinetest.Require(t, "(*Dict).Color", "(*Dict).color") }

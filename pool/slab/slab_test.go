@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/choicepool/choicepool/internal/inlinetest"
 	"github.com/choicepool/choicepool/internal/invariants"
 )
 
@@ -239,3 +240,5 @@ func TestPickPassesOverVacatedSlots(t *testing.T) {
 		t.Errorf("an empty slab gives %#x", h)
 	}
 }
+
+func TestGetInlines(t *testing.T) { inlinetest.Require(t, "(*Slab).Get", "(*Slab).find") }
