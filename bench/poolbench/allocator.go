@@ -34,10 +34,23 @@ func (onHeap) close() {}
 type design struct {
 	name  string
 	build func(n int) allocator
-	limit int // if not 0, the greatest n that it builds in reasonable time
+	// preload, if not nil, is a shortcut to the state that building and then
+	// acquiring into held would give, for designs that need seconds for that.
+	preload func(n int, held []uint32) allocator
+	limit   int // if not 0, the greatest n that it builds in reasonable time
 }
 
 func (d design) holds(n int) bool { return d.limit == 0 || n <= d.limit }
+
+// filled returns an allocator of n IDs from which those in held were acquired.
+func (d design) filled(n int, held []uint32) allocator {
+	if d.preload != nil {
+		return d.preload(n, held)
+	}
+	a := d.build(n)
+	a.acquireEach(held)
+	return a
+}
 
 var (
 	anyOrder    = ordered("choicepool", pool.Any)
@@ -52,10 +65,10 @@ var (
 	// headline is the field of the main tables.
 	headline = []design{
 		freeListDesign, anyOrder, treeDesign, nextFitDesign,
-		{name: "Roaring", build: newRoaring},
-		{name: "Docker bitmap", build: newDocker},
+		{name: "Roaring", build: newRoaring, preload: preloadRoaring},
+		{name: "Docker bitmap", build: newDocker, preload: preloadDocker},
 		{name: "Cilium idpool", build: newIDPool, limit: 1 << 22}, // a map entry for each free ID
-		{name: "Kubernetes allocator", build: newKubernetes},
+		{name: "Kubernetes allocator", build: newKubernetes, preload: preloadKubernetes},
 	}
 )
 

@@ -22,7 +22,15 @@ type audited struct {
 }
 
 func audit(t *testing.T, d design) design {
-	return design{name: d.name, build: func(n int) allocator { return &audited{d.build(n), t, make([]bool, n)} }}
+	return design{
+		name:  d.name,
+		build: func(n int) allocator { return &audited{d.build(n), t, make([]bool, n)} },
+		preload: func(n int, held []uint32) allocator {
+			a := &audited{d.filled(n, held), t, make([]bool, n)}
+			a.note(held, true)
+			return a
+		},
+	}
 }
 
 func (a *audited) note(ids []uint32, held bool) {
@@ -78,9 +86,10 @@ func TestBadReleasesDoNoHarm(t *testing.T) {
 	for _, d := range allDesigns {
 		for _, n := range []int{1, 64, 100, 64*64 + 1} {
 			t.Run(fmt.Sprint(d.name, "/", n), func(t *testing.T) {
-				a, ids := audit(t, d).build(n).(*audited), make([]uint32, n)
+				ids := make([]uint32, n)
+				a := audit(t, d).filled(n, ids[:n/2]).(*audited)
 				defer a.close()
-				a.acquireEach(ids)
+				a.acquireEach(ids[n/2:])
 				a.releaseEach(ids[:1])
 				for _, bad := range []uint32{ids[0], uint32(n), uint32(n + 1000)} {
 					panics(func() { a.allocator.releaseEach([]uint32{bad}) }) // refusing and ignoring are both fine

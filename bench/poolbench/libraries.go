@@ -1,6 +1,10 @@
 package poolbench
 
 import (
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+
 	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/cilium/cilium/pkg/idpool"
 	kubernetes "github.com/cilium/cilium/pkg/ipam/service/allocator"
@@ -42,10 +46,20 @@ func require(ok bool, err error) {
 	}
 }
 
+// ascending overwrites ids with 0, 1, 2 and so on.
+func ascending(ids []uint32) {
+	for i := range ids {
+		ids[i] = uint32(i)
+	}
+}
+
 // newRoaring keeps the free IDs in a Roaring bitmap and takes the lowest.
-func newRoaring(n int) allocator {
+func newRoaring(n int) allocator { return preloadRoaring(n, nil) }
+
+func preloadRoaring(n int, held []uint32) allocator {
+	ascending(held)
 	free := roaring.New()
-	free.AddRange(0, uint64(n))
+	free.AddRange(uint64(len(held)), uint64(n))
 	return &library{
 		acquire: func() uint32 {
 			require(!free.IsEmpty(), errExhausted)
@@ -58,8 +72,29 @@ func newRoaring(n int) allocator {
 }
 
 // newDocker takes the lowest free ID, which keeps the run-length list shortest.
-func newDocker(n int) allocator {
-	inUse := docker.New(uint64(n))
+func newDocker(n int) allocator { return dockerCalls(docker.New(uint64(n))) }
+
+// preloadDocker writes the bitmap's stored form: its size, its free bits, and
+// runs of equal 32-bit blocks whose highest bit comes first.
+func preloadDocker(n int, held []uint32) allocator {
+	ascending(held)
+	be := binary.BigEndian
+	data := be.AppendUint64(be.AppendUint64(nil, uint64(n)), uint64(n-len(held)))
+	appendRun := func(block uint32, count int) {
+		if count > 0 {
+			data = be.AppendUint64(be.AppendUint32(data, block), uint64(count))
+		}
+	}
+	full, started := len(held)/32, (len(held)+31)/32
+	appendRun(math.MaxUint32, full)
+	appendRun(^(uint32(math.MaxUint32) >> (len(held) % 32)), started-full)
+	appendRun(0, (n+31)/32-started)
+	inUse := new(docker.Bitmap)
+	harness.Check(inUse.UnmarshalBinary(data))
+	return dockerCalls(inUse)
+}
+
+func dockerCalls(inUse *docker.Bitmap) allocator {
 	return &library{
 		acquire: func() uint32 { return uint32(harness.Must(inUse.SetAny(false))) },
 		release: func(id uint32) { harness.Check(inUse.Unset(uint64(id))) },
@@ -82,8 +117,24 @@ func newIDPool(n int) allocator {
 
 // newKubernetes is Cilium's copy of the allocator behind service IPs and node
 // ports, scanning from a random start as it does there.
-func newKubernetes(n int) allocator {
+func newKubernetes(n int) allocator { return kubernetesCalls(kubernetes.NewAllocationMap(n, "")) }
+
+// preloadKubernetes takes a random sample of the IDs, as its random starts would.
+func preloadKubernetes(n int, held []uint32) allocator {
+	data, rng := make([]byte, (n+7)/8), rand.New(rand.NewPCG(1, 0))
+	for id, wanted := 0, len(held); wanted > 0; id++ {
+		if rng.IntN(n-id) < wanted {
+			wanted--
+			held[wanted] = uint32(id)
+			data[len(data)-1-id/8] |= 1 << (id % 8)
+		}
+	}
 	m := kubernetes.NewAllocationMap(n, "")
+	harness.Check(m.Restore("", data))
+	return kubernetesCalls(m)
+}
+
+func kubernetesCalls(m *kubernetes.AllocationBitmap) allocator {
 	return &library{
 		acquire: func() uint32 {
 			id, ok := m.AllocateNext()

@@ -9,10 +9,9 @@ import (
 )
 
 const (
-	chunk      = 1 << 12 // calls between two looks at the clock
-	longBatch  = 1 << 16 // most calls in a timed stretch of a steady workload
-	setupLimit = 3 * time.Second
-	warmLimit  = 100 * time.Millisecond
+	chunk     = 1 << 12 // calls between two looks at the clock
+	longBatch = 1 << 16 // most calls in a timed stretch of a steady workload
+	warmLimit = 100 * time.Millisecond
 )
 
 var (
@@ -24,12 +23,11 @@ var (
 type course struct {
 	n        int
 	held     map[string][]uint32 // each design's room for its IDs, kept because fresh pages are slow
-	gaveUp   map[string]bool     // designs that took too long to fill a pool
 	shuffled []uint32            // 0..n-1, in the order that drain releases them
 }
 
 func newCourse(n int) *course {
-	return &course{n: n, held: map[string][]uint32{}, gaveUp: map[string]bool{}}
+	return &course{n: n, held: map[string][]uint32{}}
 }
 
 func (c *course) close() {
@@ -61,42 +59,30 @@ func (c *course) prepare(d design, workload string) harness.Case {
 	panic("no workload " + workload)
 }
 
-// inChunks has do work through count calls until stop says so, and returns how
-// many were made.
-func inChunks(count int, stop func() bool, do func(from, to int)) (done int) {
-	for done < count && (done == 0 || !stop()) {
+// timeChunks times do on count calls, or as many as there is time for, and
+// returns how many that was.
+func timeChunks(t *harness.Timer, count int, do func(from, to int)) (done int) {
+	t.Start()
+	for done < count && (done == 0 || !t.Overdue()) {
 		to := min(done+chunk, count)
 		do(done, to)
 		done = to
 	}
+	t.Stop(done)
 	return done
 }
 
-// after returns a function that reports whether limit has passed since now.
-func after(limit time.Duration) func() bool {
-	deadline := time.Now().Add(limit)
-	return func() bool { return time.Now().After(deadline) }
-}
-
 // filled returns an allocator with count IDs in use, and those IDs.
-func (c *course) filled(d design, count int) (a allocator, held []uint32, ok bool) {
-	if c.gaveUp[d.name] {
-		return nil, nil, false
-	}
+func (c *course) filled(d design, count int) (allocator, []uint32) {
 	if c.held[d.name] == nil {
-		c.held[d.name] = slices.Repeat([]uint32{1}, c.n)
+		c.held[d.name] = make([]uint32, c.n)
 	}
-	a, held = d.build(c.n), c.held[d.name][:count]
+	held := c.held[d.name][:count]
+	a := d.filled(c.n, held)
 	if f, ok := a.(*freeList); ok {
 		clear(f.stack) // no timed release is to be the first to touch a page
 	}
-	if inChunks(count, after(setupLimit), func(from, to int) { a.acquireEach(held[from:to]) }) < count {
-		c.gaveUp[d.name] = true
-		delete(c.held, d.name)
-		a.close()
-		return nil, nil, false
-	}
-	return a, held, true
+	return a, held
 }
 
 // fill times acquiring count IDs from a fresh pool.
@@ -105,17 +91,13 @@ func (c *course) fill(d design, count int) harness.Case {
 	return harness.Case{Run: func(t *harness.Timer) {
 		a := d.build(c.n)
 		defer a.close()
-		t.Start()
-		t.Stop(inChunks(count, t.Overdue, func(from, to int) { a.acquireEach(ids[:to-from]) }))
+		timeChunks(t, count, func(from, to int) { a.acquireEach(ids[:to-from]) })
 	}}
 }
 
 // pair times releasing the ID last acquired and acquiring another.
 func (c *course) pair(d design, count int) harness.Case {
-	a, held, ok := c.filled(d, count)
-	if !ok {
-		return tooSlow
-	}
+	a, held := c.filled(d, count)
 	chain := make([]uint32, chunk+1)
 	chain[0] = held[count-1]
 	run := func(pairs int) {
@@ -132,16 +114,13 @@ func (c *course) pair(d design, count int) harness.Case {
 
 // churn times releasing k random IDs of the count in use and acquiring k.
 func (c *course) churn(d design, count, k int) harness.Case {
-	a, held, ok := c.filled(d, count)
-	if !ok {
-		return tooSlow
-	}
+	a, held := c.filled(d, count)
 	// The victims are drawn beforehand, so that the time is the allocator's
 	// and not that of the generator or of cache misses in held.
 	rng := rand.New(rand.NewPCG(1, uint64(k)))
 	batch := harness.BatchSize(k, min(longBatch, count), func(size int) { recycle(a, draw(rng, held, size), k) })
 	// Warming up takes an allocator with a cursor past the IDs never used.
-	for done, stop := 0, after(warmLimit); done < c.n/4 && !stop(); done += batch {
+	for done, began := 0, time.Now(); done < c.n/4 && time.Since(began) < warmLimit; done += batch {
 		recycle(a, draw(rng, held, batch), k)
 	}
 	return harness.Case{Close: a.close, Run: func(t *harness.Timer) {
@@ -175,10 +154,7 @@ func recycle(a allocator, ids []uint32, k int) {
 
 // drain times releasing every ID of a full pool in random order.
 func (c *course) drain(d design) harness.Case {
-	a, held, ok := c.filled(d, c.n)
-	if !ok {
-		return tooSlow
-	}
+	a, held := c.filled(d, c.n)
 	if c.shuffled == nil { // every full pool holds the same IDs
 		c.shuffled = draw(rand.New(rand.NewPCG(1, 0)), slices.Clone(held), c.n)
 	}
@@ -187,8 +163,6 @@ func (c *course) drain(d design) harness.Case {
 		for left := released; left > 0; left -= chunk {
 			a.acquireEach(scratch[:min(left, chunk)])
 		}
-		t.Start()
-		released = inChunks(c.n, t.Overdue, func(from, to int) { a.releaseEach(c.shuffled[from:to]) })
-		t.Stop(released)
+		released = timeChunks(t, c.n, func(from, to int) { a.releaseEach(c.shuffled[from:to]) })
 	}}
 }
