@@ -118,6 +118,17 @@ func TestReplayRefusals(t *testing.T) {
 	}
 }
 
+func TestDriveSkipsNothingBetweenUpdates(t *testing.T) {
+	ops := make([]trace.Op, opsPerUpdate+3)
+	for i := range ops {
+		ops[i] = trace.Op{Index: uint32(i / 2), Free: i%2 == 1}
+	}
+	p, ids := poolWith[uint64](t, 0, 0), make([]uint64, len(ops))
+	if _, err := drive(console{}, p, ops, ids); err != nil || p.Len() != 1 {
+		t.Errorf("got %v with %d in use, want the last allocation alone", err, p.Len())
+	}
+}
+
 func TestAuditCatchesAFaultyPool(t *testing.T) {
 	tr, err := trace.Parse(strings.NewReader(shortTrace))
 	if err != nil {
