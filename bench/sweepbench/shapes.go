@@ -23,7 +23,7 @@ func configFor(objects int) marksweep.Config {
 }
 
 // shapes link n objects, each with a word of data, and return one that leads to all.
-var shapes = map[string]func(h heap, n int) marksweep.Ref{"list": list, "tree": tree, "random": randomGraph}
+var shapes = map[string]func(h heap, n int) marksweep.Ref{"list": list, "tree": tree, "tree-by-level": treeByLevel, "random": randomGraph}
 
 func list(h heap, n int) marksweep.Ref {
 	first := harness.Must(h.Alloc(1, 1))
@@ -43,6 +43,18 @@ func tree(h heap, n int) marksweep.Ref {
 	harness.Check(h.SetField(node, 0, tree(h, n/2)))
 	harness.Check(h.SetField(node, 1, tree(h, (n-1)/2)))
 	return node
+}
+
+// treeByLevel allocates a level at a time, so children lie far from their parents.
+func treeByLevel(h heap, n int) marksweep.Ref {
+	nodes := make([]marksweep.Ref, n)
+	for i := range nodes {
+		nodes[i] = harness.Must(h.Alloc(2, 1))
+		if i > 0 {
+			harness.Check(h.SetField(nodes[(i-1)/2], (i-1)%2, nodes[i]))
+		}
+	}
+	return nodes[0]
 }
 
 // randomGraph threads one random path through all objects, and aims the other fields anywhere.

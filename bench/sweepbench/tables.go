@@ -20,7 +20,7 @@ func Tables() []harness.Table {
 			"The rivals use a mark stack and cannot be interrupted; one keeps its marks in the objects' records, the other in a bitmap.",
 		N:         objects,
 		Baseline:  "textbook",
-		Workloads: harness.Timed("list", "tree", "random", "garbage"),
+		Workloads: harness.Timed("list", "tree", "tree-by-level", "random", "garbage"),
 		Contenders: []harness.Contender{
 			collecting("marksweep", func(cfg marksweep.Config) heap { return harness.Must(marksweep.New(cfg)) }),
 			collecting("textbook", func(cfg marksweep.Config) heap { return newTextbook(cfg) }),

@@ -2,6 +2,7 @@ package marksweep
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/choicepool/choicepool/colored"
 )
@@ -93,49 +94,82 @@ func (h *Heap) shade(slot uint64) {
 	}
 }
 
+// groupSlots is the number of consecutive slots that Heap.waiting can stand for.
+// Objects tend to lie near those that refer to them, and a target in the group
+// is marked at once, which saves it the two changes through pending.
+const groupSlots = 64
+
 // mark scans until the work or the marking is done, and returns the work left.
 func (h *Heap) mark(work int) int {
-	scanning, following := h.scanning, h.following
 	for work > 0 {
-		if len(scanning) == 0 {
-			scanning, following = following, nil
+		if len(h.scanning) > 0 || h.waiting != 0 || h.takePending() {
+			work = h.scanGroup(work)
+			continue
 		}
-		if len(scanning) == 0 {
-			if slot, ok := h.colors.Move(pending, marked); ok {
-				scanning = h.fieldsOf(&h.objects[slot])
-			} else if slot, ok := h.roots.Move(rootDue, rootDone); ok {
-				h.shade(slot)
-			} else {
-				break
-			}
-			if len(scanning) == 0 {
-				work--
-				continue
-			}
+		slot, ok := h.roots.Move(rootDue, rootDone)
+		if !ok {
+			break
 		}
-		batch := min(work, len(scanning))
-		for _, field := range scanning[:batch] {
-			// The object is alive, so its fields are: no generation needs checking.
-			slot := h.slotOf(Ref(field))
-			if field == 0 || h.colors.Color(slot) != live {
-				continue
-			}
-			if len(following) > 0 {
-				h.colors.SetColor(slot, pending)
-				continue
-			}
-			// One target skips the pending color, which halves the cost of a chain.
-			h.colors.SetColor(slot, marked)
-			following = h.fieldsOf(&h.objects[slot])
-		}
-		scanning, work = scanning[batch:], work-batch
+		h.shade(slot)
+		work--
 	}
-	h.scanning, h.following = scanning, following
 	return work
 }
 
+// takePending takes a pending object in hand, and those after it in its group.
+// It reports whether there was one.
+func (h *Heap) takePending() bool {
+	// Going on where the last group ended reads memory in order, which following
+	// Choice does not.
+	slot, slots := (h.group+1)*groupSlots, uint64(len(h.objects))
+	if slot >= slots || h.colors.Color(slot) != pending {
+		slot, _ = h.colors.Choice(pending)
+	}
+	h.group = slot / groupSlots
+	left := h.colors.Count(pending)
+	for end := min((h.group+1)*groupSlots, slots); slot < end && left > 0; slot++ {
+		if h.colors.Color(slot) == pending {
+			h.colors.SetColor(slot, marked)
+			h.waiting |= 1 << (slot % groupSlots)
+			left--
+		}
+	}
+	return h.waiting != 0
+}
+
+// scanGroup scans the objects in hand, and returns the work left.
+func (h *Heap) scanGroup(work int) int {
+	fields, waiting, first := h.scanning, h.waiting, h.group*groupSlots
+	for ; work > 0; work-- {
+		if len(fields) == 0 {
+			if waiting == 0 {
+				break
+			}
+			fields = h.fieldsOf(&h.objects[first+uint64(bits.TrailingZeros64(waiting))])
+			if waiting &= waiting - 1; len(fields) == 0 {
+				continue
+			}
+		}
+		// The object is alive, so its fields are: no generation needs checking.
+		switch to := Ref(fields[0]); {
+		case to == 0:
+		case h.slotOf(to)-first >= groupSlots:
+			h.shade(h.slotOf(to))
+		case h.colors.SetColor(h.slotOf(to), marked) != marked:
+			waiting |= 1 << (h.slotOf(to) % groupSlots)
+		}
+		fields = fields[1:]
+	}
+	h.scanning, h.waiting = fields, waiting
+	return work
+}
+
+func (h *Heap) isWaiting(slot uint64) bool {
+	return slot/groupSlots == h.group && h.waiting>>(slot%groupSlots)&1 != 0
+}
+
 func (h *Heap) markedAll() bool {
-	return len(h.scanning) == 0 && len(h.following) == 0 && h.colors.Count(pending) == 0 && h.roots.Count(rootDue) == 0
+	return len(h.scanning) == 0 && h.waiting == 0 && h.colors.Count(pending) == 0 && h.roots.Count(rootDue) == 0
 }
 
 // sweepOne frees a condemned object, and reports whether there was one.

@@ -18,9 +18,11 @@
 //	  +----- swept ----- condemned: what was still live at the Swap
 //
 // Choice finds a free slot, the next object to scan and the next one to sweep.
-// So there is no free list and no mark stack, and a cycle never visits a slot
-// that holds no object. When nothing is pending, one Swap makes the marked
-// objects the live ones and condemns the rest, all at the same instant.
+// So there is no free list and no mark stack, and a cycle's time does not depend
+// on the number of slots. For locality the marker takes the pending objects
+// among 64 consecutive slots together, as one word of bits. When nothing is
+// pending, one Swap makes the marked objects the live ones and condemns the
+// rest, all at the same instant.
 //
 // Between steps the program is free to do anything. While marking is under way
 // new objects start out marked, and SetField and AddRoot make a live target

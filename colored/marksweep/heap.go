@@ -46,9 +46,10 @@ type Heap struct {
 	arena    *arena.Arena
 
 	phase phase
-	// The fields left to scan of the object in hand, and those of the one to
-	// follow it. Both objects are marked already.
-	scanning, following []uint64
+	// The objects in hand are marked already, but not scanned yet.
+	scanning []uint64 // the fields that are left of one
+	group    uint64   // the number of a group of slots
+	waiting  uint64   // a bit for each slot of that group that is in hand
 
 	spareWords int // MaxWords less the words of the objects not yet swept
 	retired    int // slots that have run out of generations
@@ -177,7 +178,11 @@ func (h *Heap) Picture(slots int) string {
 	}
 	picture := make([]byte, min(max(slots, 0), len(h.objects)))
 	for slot := range picture {
-		picture[slot] = symbols[h.colors.Color(uint64(slot))]
+		color := h.colors.Color(uint64(slot))
+		if h.isWaiting(uint64(slot)) {
+			color = pending
+		}
+		picture[slot] = symbols[color]
 	}
 	return string(picture)
 }

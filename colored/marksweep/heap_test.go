@@ -69,6 +69,59 @@ func TestHeapAgainstModel(t *testing.T) {
 	}
 }
 
+// Graphs of many groups of slots, whose fields lead near, far or both.
+func TestCollectLeavesTheReachable(t *testing.T) {
+	const n = 3000
+	for _, reach := range []int{3, 40, 200, n} {
+		rng := rand.New(rand.NewPCG(uint64(reach), 0))
+		h := newHeap(t, n, 3*n)
+		refs, targets := make([]marksweep.Ref, n), make([][]int, n)
+		for i := range refs {
+			targets[i] = make([]int, rng.IntN(4))
+			refs[i] = must(h.Alloc(len(targets[i]), 0))
+		}
+		for i := range refs {
+			for field := range targets[i] {
+				targets[i][field] = (i + n + rng.IntN(2*reach) - reach) % n
+				check(h.SetField(refs[i], field, refs[targets[i][field]]))
+			}
+		}
+		reachable := map[int]bool{}
+		var queue []int
+		for _, i := range rng.Perm(n)[:30] {
+			check(h.AddRoot(refs[i]))
+			queue = append(queue, i)
+		}
+		for ; len(queue) > 0; queue = queue[1:] {
+			if i := queue[0]; !reachable[i] {
+				reachable[i], queue = true, append(queue, targets[i]...)
+			}
+		}
+		for _, work := range []int{7, math.MaxInt} {
+			stepsOfCycle(h, work)
+			for i, r := range refs {
+				if h.Alive(r) != reachable[i] {
+					t.Fatalf("reach %d, steps of %d: object %d must not have Alive %t", reach, work, i, h.Alive(r))
+				}
+			}
+		}
+	}
+}
+
+func TestPicture(t *testing.T) {
+	h := newHeap(t, 5, 10)
+	root, child := newRoot(h, 2), must(h.Alloc(0, 0))
+	must(h.Alloc(0, 0))
+	must(h.Alloc(0, 0))
+	check(h.SetField(root, 0, child))
+	for step, want := range []string{"oooo.", "+ooo.", "#+oo.", "#+oo.", "ooxx."} {
+		if got := h.Picture(math.MaxInt); got != want || h.Picture(2) != want[:2] || h.Picture(-1) != "" {
+			t.Errorf("after %d steps: %s, want %s", step, got, want)
+		}
+		h.Step(1)
+	}
+}
+
 func TestLongRingNeedsNoStack(t *testing.T) {
 	const n = 400_000
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
@@ -251,7 +304,7 @@ func TestHeapAfterClose(t *testing.T) {
 	check(h.Close())
 	wantErrs(t, marksweep.ErrClosed, errOf(h.Alloc(1, 1)), errOf(h.Data(r)), errOf(h.Field(r, 0)),
 		h.SetField(r, 0, 0), h.AddRoot(r), h.RemoveRoot(r))
-	if h.Alive(r) || h.Len() != 0 || h.Collect() != 0 || !h.Step(1) {
+	if h.Alive(r) || h.Len() != 0 || h.Collect() != 0 || !h.Step(1) || h.Picture(1) != "" {
 		t.Error("a closed heap still has objects or work")
 	}
 }

@@ -21,8 +21,8 @@ func (h *Heap) audit() {
 		return
 	}
 	if err := h.fault(); err != nil {
-		panic(fmt.Sprintf("marksweep: broken Heap: %v; phase %d, %d live, %d marked, %d pending, %d and %d fields in hand", err,
-			h.phase, h.colors.Count(live), h.colors.Count(marked), h.colors.Count(pending), len(h.scanning), len(h.following)))
+		panic(fmt.Sprintf("marksweep: broken Heap: %v; phase %d, %d live, %d marked, %d pending, %d fields and %#x of group %d in hand", err,
+			h.phase, h.colors.Count(live), h.colors.Count(marked), h.colors.Count(pending), len(h.scanning), h.waiting, h.group))
 	}
 }
 
@@ -63,7 +63,7 @@ func (h *Heap) objectFault(slot uint64, color colored.Color) error {
 			return fmt.Errorf("field %d is stale", i)
 		}
 	}
-	if h.phase != marking || color != marked {
+	if h.phase != marking || color != marked || h.isWaiting(slot) {
 		return nil
 	}
 	unreached := func(field uint64) bool { return field != 0 && h.colors.Color(h.slotOf(Ref(field))) == live }
@@ -75,10 +75,8 @@ func (h *Heap) objectFault(slot uint64, color colored.Color) error {
 
 // scannedPart returns a marked object's fields without those that are in hand.
 func (h *Heap) scannedPart(fields []uint64) []uint64 {
-	for _, rest := range [][]uint64{h.scanning, h.following} {
-		if scanned := len(fields) - len(rest); len(rest) > 0 && scanned >= 0 && &fields[scanned] == &rest[0] {
-			return fields[:scanned]
-		}
+	if scanned := len(fields) - len(h.scanning); len(h.scanning) > 0 && scanned >= 0 && &fields[scanned] == &h.scanning[0] {
+		return fields[:scanned]
 	}
 	return fields
 }
