@@ -180,18 +180,30 @@ func (s *Succinct) Close() error {
 // holds reports whether the dictionary is open, and panics if it is and x is
 // not one of its elements.
 func (s *Succinct) holds(x uint64) bool {
-	if x >= s.n && s.colors != 0 {
-		panic(badElement(x, s.n))
-	}
-	return x < s.n
+	return x < s.n || s.refuseElement(x)
 }
 
 // accepts is holds for a color.
 func (s *Succinct) accepts(c Color) bool {
-	if int(c) >= s.colors && s.colors != 0 {
+	return int(c) < s.colors || s.refuseColor(c)
+}
+
+// The refusals stay out of line, so that holds and accepts inline.
+//
+//go:noinline
+func (s *Succinct) refuseElement(x uint64) bool {
+	if s.colors != 0 {
+		panic(badElement(x, s.n))
+	}
+	return false
+}
+
+//go:noinline
+func (s *Succinct) refuseColor(c Color) bool {
+	if s.colors != 0 {
 		panic(badColor(c, s.colors))
 	}
-	return s.colors != 0
+	return false
 }
 
 // checkInvariants panics with the state of a Succinct that is broken.

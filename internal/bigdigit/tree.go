@@ -41,19 +41,20 @@ func newShape(size int, received, leftSpills uint64) shape {
 // A level has three shapes: the subtrees left of the last node's ancestor are
 // perfect, and those right of it are perfect and one level lower.
 type level struct {
-	ancestor            uint64
-	left, ragged, right shape
+	ancestor uint64
+	shapes   [3]shape
 }
 
+// Indexes into level.shapes.
+const (
+	leftShape = iota
+	ancestorShape
+	rightShape
+)
+
+// shapeOf compares by sign bits, since a branch here would go either way.
 func (l *level) shapeOf(node uint64) *shape {
-	s := &l.left
-	if node == l.ancestor {
-		s = &l.ragged
-	}
-	if node > l.ancestor {
-		s = &l.right
-	}
-	return s
+	return &l.shapes[ancestorShape-(node-l.ancestor)>>63+(l.ancestor-node)>>63]
 }
 
 // planNode returns the shape of a node whose children's spills have left and
@@ -81,16 +82,16 @@ func planTree(tree []level, count, largest uint64) (size uint64) {
 		l, height := &tree[depth], len(tree)-1-depth
 		l.ancestor = count >> height
 		if height > 0 && count>>(height-1)&1 == 1 {
-			l.ragged, ragged = planNode(largest, left, ragged)
+			l.shapes[ancestorShape], ragged = planNode(largest, left, ragged)
 		} else {
-			l.ragged, ragged = planNode(largest, ragged, right)
+			l.shapes[ancestorShape], ragged = planNode(largest, ragged, right)
 		}
-		l.right, right = lower, left
-		l.left, left = planNode(largest, left, left)
-		lower = l.left
+		l.shapes[rightShape], right = lower, left
+		l.shapes[leftShape], left = planNode(largest, left, left)
+		lower = l.shapes[leftShape]
 	}
-	tree[0].ragged = newShape(bits.Len64(ragged-1), ragged, 1)
-	size = tree[0].ragged.size
+	tree[0].shapes[ancestorShape] = newShape(bits.Len64(ragged-1), ragged, 1)
+	size = tree[0].shapes[ancestorShape].size
 
 	place := func(s *shape, first, end uint64) {
 		s.origin = size - first*s.size
@@ -98,23 +99,22 @@ func planTree(tree []level, count, largest uint64) (size uint64) {
 	}
 	for depth := 1; depth < len(tree); depth++ {
 		l := &tree[depth]
-		place(&l.left, 1<<(depth-1), l.ancestor)
-		place(&l.ragged, l.ancestor, l.ancestor+1)
-		place(&l.right, l.ancestor+1, 1<<depth)
+		place(&l.shapes[leftShape], 1<<(depth-1), l.ancestor)
+		place(&l.shapes[ancestorShape], l.ancestor, l.ancestor+1)
+		place(&l.shapes[rightShape], l.ancestor+1, 1<<depth)
 	}
 	return size
 }
 
-// load returns what a node stores. Dirty memory can put received out of range;
+// split takes apart what a node stores. Dirty memory can put received out of range;
 // clamping it here, for readers and writers alike, means that a write to one
 // digit never changes what another reads as.
-func (s *shape) load(words []uint64, node uint64) (received, kept uint64) {
-	high, low := s.loadBits(words, node)
+func (s *shape) split(high, low uint64) (received, kept uint64) {
 	received, kept = bits.Div64(high, low, s.keep)
 	return min(received, s.received-1), kept
 }
 
-func (s *shape) loadBits(words []uint64, node uint64) (high, low uint64) {
+func (s *shape) load(words []uint64, node uint64) (high, low uint64) {
 	at := s.origin + node*s.size
 	w, shift := words[at/64:][:3], at%64
 	low = w[0]>>shift | w[1]<<1<<(63-shift)
@@ -133,15 +133,11 @@ func (s *shape) store(words []uint64, node, received, kept uint64) {
 	w[2] = w[2]&^(s.highMask>>1>>(63-shift)) | high>>1>>(63-shift)
 }
 
-func (a *Array) shapes(node uint64) (own, parent *shape) {
-	depth := bits.Len64(node)
-	return a.tree[depth].shapeOf(node), a.tree[depth-1].shapeOf(node / 2)
-}
-
 func (a *Array) getNode(node uint64) uint64 {
-	own, parent := a.shapes(node)
-	both, _ := parent.load(a.words, node/2)
-	_, kept := own.load(a.words, node)
+	depth := bits.Len64(node)
+	own, parent := a.tree[depth].shapeOf(node), a.tree[depth-1].shapeOf(node/2)
+	both, _ := parent.split(parent.load(a.words, node/2))
+	_, kept := own.split(own.load(a.words, node))
 	spill, left := both/parent.leftSpills, both%parent.leftSpills
 	if node%2 == 0 {
 		spill = left
@@ -150,9 +146,10 @@ func (a *Array) getNode(node uint64) uint64 {
 }
 
 func (a *Array) setNode(node, x uint64) {
-	own, parent := a.shapes(node)
-	both, parentKept := parent.load(a.words, node/2)
-	received, _ := own.load(a.words, node)
+	depth := bits.Len64(node)
+	own, parent := a.tree[depth].shapeOf(node), a.tree[depth-1].shapeOf(node/2)
+	both, parentKept := parent.split(parent.load(a.words, node/2))
+	received, _ := own.split(own.load(a.words, node))
 	spill, kept := x/own.keep, x%own.keep
 	right, left := both/parent.leftSpills, both%parent.leftSpills
 	if node%2 == 0 {

@@ -18,7 +18,8 @@ type Chain struct {
 	// keeps a run of moves from rereading the part of a container it has drained.
 	lastMoved [container.MaxColors]uint64
 
-	loops, idle *loop // the running loops, and finished ones to reuse
+	changes     uint64 // lets a loop see that its body has left the colors alone
+	loops, idle *loop  // the running loops, and finished ones to reuse
 }
 
 // Over returns n elements of color 0 in container.Words(n, colors) words of
@@ -65,13 +66,15 @@ func (c *Chain) view(k uint64) container.View {
 // Color returns the color of x.
 func (c *Chain) Color(x uint64) uint8 {
 	k, offset := c.boxes.Locate(x)
-	return c.boxes.Color(c.view(k), offset)
+	v := c.view(k)
+	return c.boxes.Color(v, c.boxes.At(v, offset))
 }
 
 // SetColor changes the color of x and returns the old one.
 func (c *Chain) SetColor(x uint64, color uint8) (old uint8) {
 	k, offset := c.boxes.Locate(x)
-	return c.set(c.view(k), offset, color)
+	v := c.view(k)
+	return c.set(v, c.boxes.At(v, offset), color)
 }
 
 // Choice returns an element of color, if there is one.
@@ -79,8 +82,8 @@ func (c *Chain) Choice(color uint8) (uint64, bool) {
 	if c.counts[color] == 0 {
 		return 0, false
 	}
-	v, offset := c.choose(color)
-	return c.boxes.Element(v.Index, offset), true
+	v, at := c.choose(color)
+	return c.boxes.Element(v.Index, at.Offset()), true
 }
 
 // Move changes the element that Choice(from) returns to color to.
@@ -88,15 +91,15 @@ func (c *Chain) Move(from, to uint8) (uint64, bool) {
 	if c.counts[from] == 0 {
 		return 0, false
 	}
-	v, offset := c.choose(from)
-	x := c.boxes.Element(v.Index, offset)
+	v, at := c.choose(from)
+	x := c.boxes.Element(v.Index, at.Offset())
 	c.lastMoved[from] = x
-	c.set(v, offset, to)
+	c.set(v, at, to)
 	return x, true
 }
 
 // choose finds an element of a color that occurs.
-func (c *Chain) choose(color uint8) (v container.View, offset int) {
+func (c *Chain) choose(color uint8) (v container.View, at container.Spot) {
 	a := &c.boxes
 	switch listed := c.lists.nonempty & listsWith(color); {
 	case c.barrier > 0:
@@ -110,37 +113,34 @@ func (c *Chain) choose(color uint8) (v container.View, offset int) {
 	default:
 		v = a.Tail()
 	}
-	size := c.sizeOf(v.Index)
+	size := a.SizeOf(v.Index)
 	start := c.lastMoved[color] - a.Element(v.Index, 0)
 	if start >= uint64(size) {
 		start = 0
 	}
-	return v, a.FindAround(v, color, int(start), size)
+	at, _ = a.FindAround(v, color, int(start), size)
+	return v, at
 }
 
-func (c *Chain) sizeOf(k uint64) int {
-	if k == c.boxes.Count() {
-		return c.boxes.TailSize()
-	}
-	return c.boxes.Size()
-}
-
-func (c *Chain) set(v container.View, offset int, color uint8) (old uint8) {
+func (c *Chain) set(v container.View, at container.Spot, color uint8) (old uint8) {
 	a := &c.boxes
 	if v.Header.Blank() {
 		if color == 0 {
 			return 0
 		}
 		v = c.touch(v.Index)
+		at = a.At(v, at.Offset()) // the tail has changed its form
 	}
 	if color == v.Header.Skipped() {
-		old = c.setSkipped(v, offset, color)
+		old = c.setSkipped(v, at.Offset(), color)
 	} else {
 		var remains bool
-		old, remains = a.Replace(v, offset, color)
+		old, remains = a.Replace(v, at, color)
 		colors := v.Header.Colors() | 1<<color
-		if !remains && v.Index < a.Count() && a.FindAround(v, old, offset, a.Size()) < 0 {
-			colors &^= 1 << old
+		if !remains && v.Index < a.Count() {
+			if _, remains = a.FindAround(v, old, at.Offset(), a.Size()); !remains {
+				colors &^= 1 << old
+			}
 		}
 		switch {
 		case colors == v.Header.Colors():
@@ -151,6 +151,7 @@ func (c *Chain) set(v container.View, offset int, color uint8) (old uint8) {
 			c.rewriteHeader(v, v.Header.WithColors(colors))
 		}
 	}
+	c.changes++
 	c.counts[old]--
 	c.counts[color]++
 	return old

@@ -58,8 +58,8 @@ func (c *Chain) fault() error {
 
 // tally adds a container's elements to counts, and returns its colors.
 func (c *Chain) tally(v container.View, counts *[container.MaxColors]uint64) (colors container.ColorSet) {
-	for offset := range c.sizeOf(v.Index) {
-		color := c.boxes.Color(v, offset) % container.MaxColors
+	for offset := range c.boxes.SizeOf(v.Index) {
+		color := c.boxes.Color(v, c.boxes.At(v, offset)) % container.MaxColors
 		counts[color]++
 		colors |= 1 << color
 	}

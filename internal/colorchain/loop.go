@@ -55,14 +55,24 @@ func (c *Chain) Each(color uint8, yield func(uint64) bool) {
 
 // visit reports the elements in the current container, and whether to go on.
 func (c *Chain) visit(l *loop, yield func(uint64) bool) bool {
-	k := l.current
-	for offset, size := 0, c.sizeOf(k); offset < size; offset++ {
-		// The last yield may have changed the container's form.
-		if offset = c.boxes.Find(c.view(k), l.color, offset, size); offset < 0 {
-			break
-		}
-		if !yield(c.boxes.Element(k, offset)) || l.ended {
+	a, k := &c.boxes, l.current
+	size := a.SizeOf(k)
+	if size == 0 {
+		return true
+	}
+	v := c.view(k)
+	if !v.Header.Colors().Has(l.color) {
+		return true
+	}
+	at, found := a.Find(v, l.color, a.At(v, 0), size)
+	for ; found; at, found = a.Find(v, l.color, at.Next(), size) {
+		changes := c.changes
+		if !yield(a.Element(k, at.Offset())) || l.ended || c.counts[l.color] == 0 {
 			return false
+		}
+		if c.changes != changes {
+			v = c.view(k)
+			at = a.At(v, at.Offset())
 		}
 	}
 	return true

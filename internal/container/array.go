@@ -47,6 +47,14 @@ func (a *Array) Count() uint64 { return a.count }
 // Size returns the number of elements in a whole container.
 func (a *Array) Size() int { return a.size }
 
+// SizeOf returns the number of elements in container k, which may be the tail.
+func (a *Array) SizeOf(k uint64) int {
+	if k == a.count {
+		return a.tailSize
+	}
+	return a.size
+}
+
 // TailSize returns the number of elements in the tail.
 func (a *Array) TailSize() int { return a.tailSize }
 
@@ -82,6 +90,9 @@ func (a *Array) Touch(k uint64) {
 
 // Header returns the header of a container that is blank, deficient or a guest.
 func (a *Array) Header(k uint64) Header {
+	if a.cells.Touched() == a.count {
+		return Header(a.cells.Digits.Get(k * a.length))
+	}
 	if first, touched := a.cells.First(k); touched {
 		return Header(first)
 	}
@@ -136,7 +147,7 @@ type Top [1 + MaxColors/BandColors]uint64
 // LoadTop returns the top of a full container.
 func (a *Array) LoadTop(v View) (top Top) {
 	for i := range a.top {
-		top[i] = a.group(v, i)
+		top[i] = a.cells.Digits.Get(a.digitOf(v, i))
 	}
 	return top
 }
@@ -144,6 +155,6 @@ func (a *Array) LoadTop(v View) (top Top) {
 // StoreTop writes the top of a full container to where v expects it.
 func (a *Array) StoreTop(v View, top Top) {
 	for i := range a.top {
-		a.setGroup(v, i, top[i])
+		a.setDigit(v, i, top[i])
 	}
 }

@@ -2,6 +2,21 @@ package container
 
 // This file reads and changes single colors, which involves only their group.
 
+// A Spot is an element's place in a container, with a copy of its group, so that
+// finding, reading and changing the element decode the array only once. It stays
+// valid until the container changes.
+type Spot struct {
+	first    int // the offset of the group's first element
+	position int // in the group
+	group    uint64
+}
+
+// Offset returns the element's offset in its container.
+func (s Spot) Offset() int { return s.first + s.position }
+
+// Next returns the place after s. It is good only as the start of a search.
+func (s Spot) Next() Spot { return Spot{s.first, s.position + 1, s.group} }
+
 func (a *Array) codingOf(v View) *coding {
 	if v.Header.Full() {
 		return &a.full
@@ -10,33 +25,36 @@ func (a *Array) codingOf(v View) *coding {
 }
 
 // digitOf returns the index of the big digit that is group i of a full container.
+// It selects with a mask, since a branch here would go either way.
 func (a *Array) digitOf(v View, i int) uint64 {
-	at := v.Index * a.length
-	if i < a.top {
-		at = v.topAt
-	}
-	return at + uint64(i)
+	first, inTop := v.Index*a.length, uint64(int64(i-a.top)>>63)
+	return first + (v.topAt-first)&inTop + uint64(i)
 }
 
-func (a *Array) group(v View, i int) uint64 {
+// At returns the spot at offset.
+func (a *Array) At(v View, offset int) Spot {
 	digits := &a.cells.Digits
 	if v.Header.Full() {
-		return digits.Get(a.digitOf(v, i))
+		i, position := a.full.split(offset)
+		return Spot{offset - position, position, digits.Get(a.digitOf(v, i))}
 	}
+	i, position := a.deficient.split(offset)
 	if v.Header.Blank() {
-		return 0
+		return Spot{offset - position, position, 0}
 	}
 	f := a.fields[i]
 	at := v.Index*a.length + uint64(f.digit)
 	x := digits.Get(at) >> (f.shift % 64)
-	if f.straddles {
-		x |= digits.Get(at+1) << ((a.digitBits - uint(f.shift)) % 64)
+	if a.unaligned {
+		// Reading the same digit again is harmless, and cheaper than a branch
+		// that goes either way.
+		x |= digits.Get(at+uint64(f.straddle)) << (f.room % 64)
 	}
-	return x & a.fieldMask
+	return Spot{offset - position, position, x & a.fieldMask}
 }
 
-// setGroup stores group i of a full container.
-func (a *Array) setGroup(v View, i int, x uint64) {
+// setDigit stores group i of a full container.
+func (a *Array) setDigit(v View, i int, x uint64) {
 	if at := a.digitOf(v, i); at != v.Index*a.length {
 		a.cells.Digits.Set(at, x)
 	} else {
@@ -44,67 +62,54 @@ func (a *Array) setGroup(v View, i int, x uint64) {
 	}
 }
 
-// flipField inverts the given bits of group i of the deficient container k.
-func (a *Array) flipField(k uint64, i int, flips uint64) {
-	f, digits := a.fields[i], &a.cells.Digits
-	at, excess := k*a.length+uint64(f.digit), (64-a.digitBits)%64
-	if low := flips << (f.shift % 64) << excess >> excess; low != 0 {
-		digits.Set(at, digits.Get(at)^low)
-	}
-	if f.straddles {
-		digits.Set(at+1, digits.Get(at+1)^(flips>>((a.digitBits-uint(f.shift))%64)))
-	}
+// Color returns the color at s.
+func (a *Array) Color(v View, s Spot) uint8 {
+	return v.Header.color(a.codingOf(v).Digit(s.group, s.position))
 }
 
-// Color returns the color at offset.
-func (a *Array) Color(v View, offset int) uint8 {
-	c := a.codingOf(v)
-	i, position := c.split(offset)
-	return v.Header.color(c.Digit(a.group(v, i), position))
-}
-
-// Replace changes the color at offset, in a container that is not blank, to a
-// color that is not the skipped one. It leaves the header to the caller. If
-// remains is true, the old color still occurs; if not, it may, in another group.
-func (a *Array) Replace(v View, offset int, color uint8) (old uint8, remains bool) {
-	c := a.codingOf(v)
-	i, position := c.split(offset)
-	before := a.group(v, i)
-	from := c.Digit(before, position)
-	after := c.Replace(before, position, from, v.Header.code(color))
-	if v.Header.Full() {
-		a.setGroup(v, i, after)
-	} else {
-		a.flipField(v.Index, i, before^after)
+// Replace changes the color at s, in a container that is not blank, to a color
+// that is not the skipped one. It leaves the header to the caller. If remains is
+// true, the old color still occurs; if not, it may, in another group.
+func (a *Array) Replace(v View, s Spot, color uint8) (old uint8, remains bool) {
+	c, digits := a.codingOf(v), &a.cells.Digits
+	from := c.Digit(s.group, s.position)
+	after := c.Replace(s.group, s.position, from, v.Header.code(color))
+	if i, _ := c.split(s.first); v.Header.Full() {
+		a.setDigit(v, i, after)
+	} else if f := a.fields[i]; a.unaligned {
+		at, flips := v.Index*a.length+uint64(f.digit), s.group^after
+		digits.Set(at, digits.Get(at)^(flips<<(f.shift%64)&a.digitMask))
+		at += uint64(f.straddle)
+		digits.Set(at, digits.Get(at)^(flips>>1>>((f.room-1)%64)))
+	} else if a.fieldMask != 0 {
+		digits.Set(v.Index*a.length+uint64(f.digit), after)
 	}
 	// The zeros that pad a last group are not elements.
 	found := c.Find(after, from, 0)
-	return v.Header.color(from), found >= 0 && offset-position+found < a.size
+	return v.Header.color(from), found >= 0 && s.first+found < a.size
 }
 
-// Find returns the first offset from start to end-1 that has color, or -1.
-func (a *Array) Find(v View, color uint8, start, end int) int {
-	if !v.Header.Colors().Has(color) || start >= end {
-		return -1
+// Find returns the first spot that has color, from s on and below the offset end.
+func (a *Array) Find(v View, color uint8, s Spot, end int) (Spot, bool) {
+	if !v.Header.Colors().Has(color) {
+		return s, false
 	}
 	c, code := a.codingOf(v), v.Header.code(color)
-	i, position := c.split(start)
-	for first := start - position; first < end; first += c.perGroup {
-		if found := c.Find(a.group(v, i), code, position); found >= 0 {
-			if first+found >= end {
-				break
-			}
-			return first + found
+	for {
+		if s.position = c.Find(s.group, code, s.position); s.position >= 0 {
+			return s, s.Offset() < end
 		}
-		i, position = i+1, 0
+		if s.first+c.perGroup >= end {
+			return s, false
+		}
+		s = a.At(v, s.first+c.perGroup)
 	}
-	return -1
 }
 
 // FindAround is Find over all offsets below end, beginning at start and wrapping.
-func (a *Array) FindAround(v View, color uint8, start, end int) int {
-	if found := a.Find(v, color, start, end); found >= 0 {
-		return found
+func (a *Array) FindAround(v View, color uint8, start, end int) (Spot, bool) {
+	if s, found := a.Find(v, color, a.At(v, start), end); found || start == 0 {
+		return s, found
 	}
-	return a.Find(v, color, 0, start)
+	return a.Find(v, color, a.At(v, 0), start)
 }

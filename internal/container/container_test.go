@@ -57,7 +57,7 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 		offset, color := rng.IntN(a.size), want[rng.IntN(a.size)]
 		was := want[offset]
 		want[offset] = color
-		if old, remains := a.Replace(v, offset, color); old != was || remains && !bytes.Contains(want, []uint8{was}) {
+		if old, remains := a.Replace(v, a.At(v, offset), color); old != was || remains && !bytes.Contains(want, []uint8{was}) {
 			t.Fatalf("Replace(%d, %d) = %d, %t; the color was %d", offset, color, old, remains, was)
 		}
 		end := min(a.size, offset+rng.IntN(70))
@@ -66,12 +66,12 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 		if found >= 0 {
 			found += offset
 		}
-		if got := a.Find(v, color, offset, end); got != found {
-			t.Fatalf("Find(%d, %d, %d) = %d, want %d", color, offset, end, got, found)
+		if got, ok := a.Find(v, color, a.At(v, offset), end); ok != (found >= 0) || ok && got.Offset() != found {
+			t.Fatalf("Find(%d, %d, %d) = %d, %t, want %d", color, offset, end, got.Offset(), ok, found)
 		}
 	}
 	for offset, color := range want {
-		if got := a.Color(v, offset); got != color {
+		if got := a.Color(v, a.At(v, offset)); got != color {
 			t.Fatalf("Color(%d) = %d, want %d", offset, got, color)
 		}
 	}
@@ -122,7 +122,8 @@ func TestPaddingIsNotTakenForAnElement(t *testing.T) {
 			loose[i] = 1
 		}
 		v := a.Headed(0, a.EncodeDeficient(0, 0b11))
-		if _, remains := a.Replace(v, a.size-1, 1); remains || a.FindAround(v, 0, 5, a.size) >= 0 {
+		_, remains := a.Replace(v, a.At(v, a.size-1), 1)
+		if _, found := a.FindAround(v, 0, 5, a.size); remains || found {
 			t.Errorf("%d colors: color 0 is found after its last element has gone", colors)
 		}
 	}

@@ -38,9 +38,9 @@ func (c *coding) split(offset int) (group, position int) {
 
 // A field is where a deficient container keeps a group.
 type field struct {
-	digit     uint16
-	shift     uint8
-	straddles bool // the high bits are in the next digit
+	digit       uint16
+	shift, room uint8 // the bits of that digit below the field, and from there up
+	straddle    uint8 // 1 if the field's high bits are in the next digit
 }
 
 // A layout is the geometry of the containers for one number of colors. It does
@@ -55,8 +55,10 @@ type layout struct {
 	full, deficient coding
 
 	digitBits uint   // bits that every big digit can hold, whatever their values
+	digitMask uint64 // as many ones
 	fieldMask uint64 // as many ones as a field has bits
 	fields    []field
+	unaligned bool // a field is not a whole digit
 }
 
 var layouts [MaxColors + 1]struct {
@@ -83,6 +85,7 @@ func newLayout(colors int) layout {
 	if colors&(colors-1) != 0 {
 		l.digitBits--
 	}
+	l.digitMask = 1<<l.digitBits - 1
 	for body := 0; ; body++ {
 		length := 1 + l.top + body
 		size := length * perDigit
@@ -106,9 +109,13 @@ func (l *layout) placeFields(groups int, width uint) {
 	if width == 0 {
 		return // with two colors, the header says it all
 	}
+	l.unaligned = width < l.digitBits
 	for i := range l.fields {
 		digit, shift := uint(i)*width/l.digitBits, uint(i)*width%l.digitBits
-		l.fields[i] = field{uint16(1 + uint(l.top) + digit), uint8(shift), shift+width > l.digitBits}
+		l.fields[i] = field{
+			digit: uint16(1 + uint(l.top) + digit), shift: uint8(shift), room: uint8(l.digitBits - shift),
+			straddle: uint8((shift + width - 1) / l.digitBits),
+		}
 	}
 }
 

@@ -11,8 +11,8 @@ const eachByte = 0x0101010101010101
 // caller may change and that the next Encode call reads.
 func (a *Array) Decode(v View) []uint8 {
 	c := a.codingOf(v)
-	for i := 0; i*c.perGroup < a.size; i++ {
-		c.Unpack(a.loose[i*c.perGroup:], a.group(v, i))
+	for first := 0; first < a.size; first += c.perGroup {
+		c.Unpack(a.loose[first:], a.At(v, first).group)
 	}
 	if !v.Header.Full() {
 		a.shiftColors(v.Header.Skipped(), 1)
@@ -53,14 +53,13 @@ func (a *Array) EncodeDeficient(k uint64, colors ColorSet) Header {
 	clear(a.loose[a.size:])
 
 	body, end := k*a.length+1+uint64(a.top), (k+1)*a.length
-	excess := 64 - a.digitBits
 	var digit uint64 // the bits gathered for the digit at body
 	for i, f := range a.fields {
 		x := a.deficient.Pack(a.loose[i*a.deficient.perGroup:])
-		digit |= x << f.shift << excess >> excess
-		if room := a.digitBits - uint(f.shift); a.fieldMask>>(room-1) != 0 {
+		digit |= x << f.shift & a.digitMask
+		if a.fieldMask>>(f.room-1) != 0 { // the field reaches the digit's end
 			a.cells.Digits.Set(body, digit)
-			body, digit = body+1, x>>room
+			body, digit = body+1, x>>f.room
 		}
 	}
 	if body < end {

@@ -64,9 +64,6 @@ func (c *Cells) mate(k, link uint64) uint64 {
 // First returns digit 0 of cell k, or false if the cell is blank.
 func (c *Cells) First(k uint64) (first uint64, touched bool) {
 	first = c.link(k)
-	if c.touched == c.count && k < c.count {
-		return first, true
-	}
 	if k == c.count {
 		return first, c.shortTouched
 	}

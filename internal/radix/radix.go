@@ -131,6 +131,7 @@ func (c *Code) Replace(v uint64, i int, from, to uint8) uint64 {
 }
 
 // Find returns the first position at or after start where v has digit, or -1.
+// Start may be the number of digits.
 func (c *Code) Find(v uint64, digit uint8, start int) int {
 	if c.fieldBits != 0 {
 		x := (v * c.whole) ^ (uint64(digit) * c.fieldLow)
@@ -172,19 +173,22 @@ func (c *Code) Unpack(dst []uint8, v uint64) {
 	}
 }
 
-// Pack returns the number whose digits are the first bytes of src.
+// Pack returns the number whose digits are the first bytes of src, which
+// must have at least eight.
 func (c *Code) Pack(src []uint8) uint64 {
-	var v uint64
-	for src = src[:c.digits]; len(src) >= 8; src = src[8:] {
-		// Join neighbors into numbers of two, four and eight digits.
-		x := binary.LittleEndian.Uint64(src)
-		x = (x*c.base + x>>8) & 0x00ff00ff00ff00ff
-		x = (x*c.power[2] + x>>16) & 0x0000ffff0000ffff
-		x = (x*c.power[4] + x>>32) & 0x00000000ffffffff
-		v = v*c.power[8] + x
-	}
-	for _, digit := range src {
-		v = v*c.base + uint64(digit)
+	// The first step takes the odd digits, behind leading zeros.
+	odd := (c.digits-1)%8 + 1
+	v := c.join(binary.LittleEndian.Uint64(src) << (64 - 8*odd))
+	for src = src[odd:c.digits]; len(src) >= 8; src = src[8:] {
+		v = v*c.power[8] + c.join(binary.LittleEndian.Uint64(src))
 	}
 	return v
+}
+
+// join turns eight digits, one a byte, into a number, by joining neighbors
+// into numbers of two, four and eight digits.
+func (c *Code) join(x uint64) uint64 {
+	x = (x*c.base + x>>8) & 0x00ff00ff00ff00ff
+	x = (x*c.power[2] + x>>16) & 0x0000ffff0000ffff
+	return (x*c.power[4] + x>>32) & 0x00000000ffffffff
 }

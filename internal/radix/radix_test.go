@@ -47,7 +47,7 @@ func checkNumber(t *testing.T, code *Code, s []uint8, digit uint8) {
 	t.Helper()
 	base := int(code.base)
 	v := horner(s, base)
-	if got := code.Pack(s); got != v {
+	if got := code.Pack(append(s[:len(s):len(s)], "garbage"...)); got != v {
 		t.Fatalf("base %d: Pack(%v) = %d, want %d", base, s, got, v)
 	}
 	unpacked := make([]uint8, len(s)+Slack)
