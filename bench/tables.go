@@ -4,11 +4,13 @@ import (
 	"slices"
 
 	"github.com/choicepool/choicepool/bench/arenabench"
+	"github.com/choicepool/choicepool/bench/bfsbench"
 	"github.com/choicepool/choicepool/bench/colorbench"
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/bench/poolbench"
 	"github.com/choicepool/choicepool/bench/setbench"
 	"github.com/choicepool/choicepool/bench/slabbench"
+	"github.com/choicepool/choicepool/bench/succinctbench"
 	"github.com/choicepool/choicepool/bench/sweepbench"
 )
 
@@ -21,5 +23,7 @@ func allTables() []harness.Table {
 		slabbench.Tables(),
 		arenabench.Tables(),
 		sweepbench.Tables(),
+		succinctbench.Tables(),
+		bfsbench.Tables(),
 	)
 }
