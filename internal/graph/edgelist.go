@@ -36,6 +36,10 @@ func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
 		if len(edges) == MaxEdges {
 			return nil, p.lines.Errorf("more edges than the limit of %d", MaxEdges)
 		}
+		// Several tabs may only align the columns, but not where one goes missing.
+		if len(p.fields) < len(first) && strings.Contains(p.lines.Text(), "\t\t") {
+			return nil, p.lines.Errorf("an empty cell between two tabs, where line %d has a value", firstLine)
+		}
 		edge, err := p.edge(layout)
 		if err != nil {
 			return nil, err

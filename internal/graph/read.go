@@ -3,6 +3,8 @@ package graph
 import (
 	"errors"
 	"io"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -77,9 +79,14 @@ func (p *parser) split() bool {
 	return len(p.fields) > 0
 }
 
+// cellErrors are what spreadsheets put in place of a value. Taking one for a
+// comment would silently drop an edge.
+var cellErrors = []string{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+
 func isComment(text string) bool {
 	text = strings.TrimPrefix(text, `"`)
-	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "%") || strings.HasPrefix(text, "//")
+	begins := func(prefix string) bool { return strings.HasPrefix(text, prefix) }
+	return begins("%") || begins("//") || begins("#") && !slices.ContainsFunc(cellErrors, begins)
 }
 
 // separatorsOf returns the characters that end a field on this line. In a line
@@ -119,8 +126,7 @@ func cutField(text, separators string) (field, rest string) {
 // whole parses field i as a whole number from least to most.
 func (p *parser) whole(i int, what string, least, most uint64) (uint32, error) {
 	field := p.fields[i]
-	// Data frames write a column of whole numbers as 1.0, 2.0, ...
-	x, err := strconv.ParseUint(strings.TrimSuffix(strings.TrimPrefix(field, "+"), ".0"), 10, 64)
+	x, err := parseWhole(field)
 	switch {
 	case err != nil && !errors.Is(err, strconv.ErrRange):
 		return 0, p.lines.Errorf("%s %s is not a whole number from %d up", what, textfile.Quote([]byte(field)), least)
@@ -130,6 +136,18 @@ func (p *parser) whole(i int, what string, least, most uint64) (uint32, error) {
 		return 0, p.lines.Errorf("%s %s is past the limit of %d", what, textfile.Quote([]byte(field)), most)
 	}
 	return uint32(x), nil
+}
+
+// parseWhole also takes the ways in which numerical programs write a whole
+// number: 7.0 and 7.000e+00. It does not take 7.000, which may be seven thousand.
+func parseWhole(field string) (uint64, error) {
+	x, err := strconv.ParseUint(strings.TrimSuffix(strings.TrimPrefix(field, "+"), ".0"), 10, 64)
+	if err != nil && strings.ContainsAny(field, "eE") {
+		if f, floatErr := strconv.ParseFloat(field, 64); floatErr == nil && f >= 0 && f == math.Trunc(f) {
+			return uint64(min(f, 1<<63)), nil
+		}
+	}
+	return x, err
 }
 
 // isNumber reports whether field is a number, with a decimal point or comma.
