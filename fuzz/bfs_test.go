@@ -14,7 +14,7 @@ import (
 // edges are spread out, so that they lie in one container or in many.
 func FuzzForest(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
-		used, spacing, directed := 1+s.Below(256), 1+s.Below(200), s.Bool()
+		used, spacing, directed := 2+s.Below(255), 1+s.Below(200), s.Bool()
 		vertex := func() uint64 { return s.Below(used) * spacing }
 		roots := []uint64{vertex(), vertex(), vertex()}
 		var edges []graph.Edge

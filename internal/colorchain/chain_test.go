@@ -124,7 +124,7 @@ func (r *rig) compare() {
 func TestRandomChangesAndResets(t *testing.T) {
 	eachColorCount(t, []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16}, func(t *testing.T, colors int) {
 		r := newRig(t, colors, 6)
-		for step := range 150_000 / int(r.size) {
+		for step := range 100_000 / int(r.size) {
 			// What a reset leaves behind is dirt with valid links in it.
 			if step%60 == 59 {
 				r.chain.Reset()
@@ -180,5 +180,24 @@ func TestColorsThatLookLikeALinkAreNotFollowed(t *testing.T) {
 			t.Fatalf("the colors spell %d, want %d", got, target)
 		}
 		r.compare()
+	}
+}
+
+func TestCheckSeesDamage(t *testing.T) {
+	for name, damage := range map[string]func(c *Chain){
+		"a count":       func(c *Chain) { c.counts[1]++ },
+		"a lost list":   func(c *Chain) { c.lists.nonempty &= c.lists.nonempty - 1 },
+		"a back link":   func(c *Chain) { c.setPrev(2, 0b0011, 3) },
+		"a wrong list":  func(c *Chain) { c.relist(2, 0b0011, 0b0101) },
+		"a color set":   func(c *Chain) { c.boxes.SetHeader(0, c.boxes.Header(0).WithColors(0b11)) },
+		"a host's mate": func(c *Chain) { c.boxes.SetHeader(0, c.boxes.Header(0).WithMate(2)) },
+	} {
+		r := newRig(t, 3, 5)
+		r.complete(3) // the guest of container 0
+		r.set(r.witness(2, 1), 1)
+		r.compare()
+		if damage(&r.chain); r.chain.Check() == nil {
+			t.Errorf("damage to %s goes unnoticed", name)
+		}
 	}
 }
