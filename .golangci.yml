@@ -48,6 +48,11 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+        # These only give back memory.
+        - (*github.com/choicepool/choicepool/arena.Arena).Close
+        - (*github.com/choicepool/choicepool/choice.Dict).Close
+        - (*github.com/choicepool/choicepool/colored.Dict).Close
+        - (*github.com/choicepool/choicepool/colored.Succinct).Close
     govet:
       enable: [nilness, unusedwrite]
     misspell:
@@ -57,10 +62,15 @@ linters:
       require-specific: true
   exclusions:
     rules:
-      # Closing the library's values is optional, and errcheck cannot be given
-      # a generic type's method by name. Code that writes a file checks Close.
+      # Closing a pool or a slab is optional too, but errcheck cannot be given a
+      # generic type's method by name. So Close may go unchecked when it is
+      # deferred, and in tests.
       - linters: [errcheck]
         text: '\.Close` is not checked'
+        source: '^\s*defer '
+      - linters: [errcheck]
+        text: '\.Close` is not checked'
+        path: _test\.go$
 
 formatters:
   enable: [gofmt, goimports]
