@@ -187,6 +187,47 @@ func TestEmptySpansServeOtherSizes(t *testing.T) {
 	}
 }
 
+func TestIdleSpanGivesWay(t *testing.T) {
+	const capacity = 1 << 20
+	a := newArena(t, capacity)
+	large, small := alloc(t, a, capacity/2), alloc(t, a, 1)
+	check(t, errors.Join(a.Free(small), a.Free(large)))
+	alloc(t, a, capacity)
+}
+
+// A full arena of blocks of one size can always replace one, in the pages it has.
+func TestFreedSlotsAreUsedAgain(t *testing.T) {
+	const capacity = 1 << 18
+	for _, words := range []int{3, 17, 33, 257} {
+		a, rng := newArena(t, capacity), rand.New(rand.NewPCG(1, 2))
+		blocks := make([][]uint64, capacity/words)
+		for i := range blocks {
+			blocks[i] = alloc(t, a, words)
+		}
+		filled := a.Stats().Held
+		for range len(blocks) {
+			i := rng.IntN(len(blocks))
+			check(t, a.Free(blocks[i]))
+			blocks[i] = alloc(t, a, words)
+		}
+		if held := a.Stats().PeakHeld; held > filled+filled/7+1024 {
+			t.Errorf("replacing blocks of %d words raised the words held from %d to %d", words, filled, held)
+		}
+	}
+}
+
+func TestBlockIsZeroedUpToTheUntouchedPages(t *testing.T) {
+	a := newArena(t, 1<<16)
+	for words := 1024; words < 1500; words += 64 {
+		block := alloc(t, a, words)
+		if i := slices.Index(block, 1); i >= 0 {
+			t.Fatalf("word %d of %d is left from the block before", i, words)
+		}
+		block[0], block[words-1] = 1, 1
+		check(t, a.Free(block))
+	}
+}
+
 // With the untouched pages gone, the one gap that fits is behind a shorter one in its bin.
 func TestLastFittingGapIsFound(t *testing.T) {
 	const short, long, fence = 1 << 17, 1<<17 + 64, 513

@@ -2,6 +2,7 @@
 package arenabench
 
 import (
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -12,8 +13,8 @@ import (
 
 var traces = []string{"dogfood", "gcc-hello", "ffmpeg", "server"}
 
-// liveBlocks maps the workloads of the scaling table to their sizes.
-var liveBlocks = map[string]int{"live-1e3": 1e3, "live-1e4": 1e4, "live-1e5": 1e5, "live-1e6": 1e6}
+// liveBlocks maps the workloads of the scaling tables to their sizes.
+var liveBlocks = map[string]int{"live-1e4": 1e4, "live-1e5": 1e5, "live-1e6": 1e6}
 
 // Tables returns the arena's benchmarks.
 func Tables() []harness.Table {
@@ -25,11 +26,18 @@ func Tables() []harness.Table {
 		Workloads:  harness.Timed(traces...),
 		Contenders: contenders(traceScript),
 	}, {
-		Name:       "arena-scaling",
-		Caption:    "Time per call to free a random one of that many live blocks and allocate another, of 1 to 16 words.",
+		Name: "arena-scaling",
+		Caption: "Time per call to replace blocks of 1 to 16 words among that many live ones. " +
+			"The blocks replaced are a thousand, picked at random once, so the working set stays the same.",
 		Baseline:   "arena",
-		Workloads:  harness.Timed("live-1e3", "live-1e4", "live-1e5", "live-1e6"),
-		Contenders: contenders(churnScript),
+		Workloads:  harness.Timed("live-1e4", "live-1e5", "live-1e6"),
+		Contenders: contenders(churnAmong(1000)),
+	}, {
+		Name:       "arena-scattered",
+		Caption:    "The same, but any live block may be replaced, so the working set outgrows the caches.",
+		Baseline:   "arena",
+		Workloads:  harness.Timed("live-1e4", "live-1e5", "live-1e6"),
+		Contenders: contenders(churnAmong(math.MaxInt)),
 	}, spaceTable()}
 }
 
@@ -106,16 +114,20 @@ func traceScript(name string) (script, bool) {
 	return s, true
 }
 
-func churnScript(workload string) (script, bool) {
+// churnAmong returns the scripts that keep replacing at most that many of the live blocks.
+func churnAmong(victims int) func(string) (script, bool) {
 	const pairs = 200_000
-	s := script{blocks: liveBlocks[workload]}
-	rng := rand.New(rand.NewPCG(1, 2))
-	for index := range uint32(s.blocks) {
-		s.setup = append(s.setup, call{index, 1 + rng.Uint32N(16)})
+	return func(workload string) (script, bool) {
+		s := script{blocks: liveBlocks[workload]}
+		rng := rand.New(rand.NewPCG(1, 2))
+		for index := range uint32(s.blocks) {
+			s.setup = append(s.setup, call{index, 1 + rng.Uint32N(16)})
+		}
+		among := rng.Perm(s.blocks)[:min(victims, s.blocks)]
+		for range pairs {
+			index := uint32(among[rng.IntN(len(among))])
+			s.loop = append(s.loop, call{index: index}, call{index, 1 + rng.Uint32N(16)})
+		}
+		return s, true
 	}
-	for range pairs {
-		index := rng.Uint32N(uint32(s.blocks))
-		s.loop = append(s.loop, call{index: index}, call{index, 1 + rng.Uint32N(16)})
-	}
-	return s, true
 }

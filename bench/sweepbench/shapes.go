@@ -2,6 +2,7 @@ package sweepbench
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/colored/marksweep"
@@ -64,9 +65,14 @@ func randomGraph(h heap, n int) marksweep.Ref {
 	for i := range objects {
 		objects[i] = harness.Must(h.Alloc(randomFields, 1))
 	}
-	rng.Shuffle(n, func(i, j int) { objects[i], objects[j] = objects[j], objects[i] })
+	// Sattolo's shuffle leaves a single cycle.
+	next := slices.Clone(objects)
+	for i := n - 1; i > 0; i-- {
+		j := rng.IntN(i)
+		next[i], next[j] = next[j], next[i]
+	}
 	for i, r := range objects {
-		harness.Check(h.SetField(r, 0, objects[(i+1)%n]))
+		harness.Check(h.SetField(r, 0, next[i]))
 		for field := 1; field < randomFields; field++ {
 			harness.Check(h.SetField(r, field, objects[rng.IntN(n)]))
 		}
