@@ -63,9 +63,10 @@ func New(words int) (*Arena, error) {
 		return nil, fmt.Errorf("%w: a capacity of %d words is outside 0..%d", ErrBadSize, words, MaxWords)
 	}
 	a := &Arena{capacity: words}
-	// With room for the worst rounding and for one unfilled span of each class,
-	// only fragmentation can refuse a block that the capacity allows.
-	pages := pagesFor(words + words/8)
+	// Rounding adds an eighth at most, and slots that wait in nearly full spans
+	// a seventh of the result. With room for those and for an unfilled span of
+	// each class, only fragmentation can refuse a block that the capacity allows.
+	pages := pagesFor(words + words/3)
 	for g := grade(1); g < classCount; g++ {
 		a.classes[g] = newSizeClass(g)
 		if int((g - 1).size()) < words {

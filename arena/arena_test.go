@@ -205,7 +205,7 @@ func TestFreedSlotsAreUsedAgain(t *testing.T) {
 			blocks[i] = alloc(t, a, words)
 		}
 		filled := a.Stats().Held
-		for range len(blocks) {
+		for range blocks {
 			i := rng.IntN(len(blocks))
 			check(t, a.Free(blocks[i]))
 			blocks[i] = alloc(t, a, words)

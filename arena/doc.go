@@ -21,11 +21,11 @@
 //
 // A smaller block is a slot in a span, a run that serves one of 56 size classes:
 // each size up to 16 words, then eight to a doubling. Two levels of choice
-// dictionary take the place of free lists. A class keeps its partly used spans
-// in a [choice.Dict]. A span has at most 64 slots, so the dictionary of its free
-// ones is the base case, a single word. A span that becomes empty returns to the
-// common pages; the one that a class is allocating from follows when pages run
-// short, or at Trim.
+// dictionary take the place of free lists. A class keeps the spans that have an
+// eighth of their slots free, or more, in a [choice.Dict]. A span has at most 64
+// slots, so the dictionary of its free ones is the base case, a single word. A
+// span that becomes empty returns to the common pages; the one that a class is
+// allocating from follows when pages run short, or at Trim.
 //
 // A table leads from each page to its run. An entry counts only if that run's
 // record bears it out, and a choice dictionary is cleared without touching its

@@ -2,6 +2,7 @@ package arena
 
 import (
 	"fmt"
+	"math/bits"
 
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/unsafewords"
@@ -43,7 +44,7 @@ func (a *Arena) Free(block []uint64) error {
 	a.asked -= len(block)
 	taken &^= 1 << slot
 	span.taken = taken
-	if taken == 0 || span.kind == fullSpan {
+	if bits.OnesCount64(taken) <= int(span.refileAt) {
 		a.refile(id)
 	}
 	return nil

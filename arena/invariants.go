@@ -91,18 +91,21 @@ func (a *Arena) checkBins() error {
 func (a *Arena) checkClasses() error {
 	var partial [classCount]uint64
 	for id, r := range a.allRuns() {
-		c := &a.classes[r.class]
-		if !r.isSpan() || r == c.current || r.kind == fullSpan && r.taken == c.allSlots {
+		if r.kind != spanRun {
 			continue
 		}
-		if r.kind != openSpan || r.taken == 0 || r.taken >= c.allSlots || !c.partial.Contains(uint64(id)) {
+		c, taken := a.classOfSpan(r), bits.OnesCount64(r.taken)
+		if r == c.current || r.refileAt == c.relistAt() && taken > int(r.refileAt) {
+			continue
+		}
+		if r.refileAt != 0 || taken == 0 || taken > int(c.relistAt()) || !c.partial.Contains(uint64(id)) {
 			return fmt.Errorf("span %d is misfiled", id)
 		}
-		partial[r.class]++
+		partial[classOf[r.slotWords-1]]++
 	}
 	for g := grade(1); g < classCount; g++ {
 		c := &a.classes[g]
-		if c.current != &noSpan && (c.current.class != g || c.current.kind != openSpan) {
+		if c.current != &noSpan && (uint32(c.current.slotWords) != c.slotWords || c.current.refileAt != 0) {
 			return fmt.Errorf("the current span of class %d is %+v", g, *c.current)
 		}
 		if c.partial.Len() != partial[g] {

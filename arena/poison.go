@@ -76,7 +76,10 @@ func (a *Arena) allIntact() error {
 }
 
 func (a *Arena) freeSlotsIntact(r *run) error {
-	for free := a.classes[r.class].allSlots &^ r.taken; free != 0; free &= free - 1 {
+	if r.kind != spanRun {
+		return nil
+	}
+	for free := a.classOfSpan(r).allSlots &^ r.taken; free != 0; free &= free - 1 {
 		if err := a.intact(int(r.slotOffset(uint(bits.TrailingZeros64(free)))), int(r.slotWords)); err != nil {
 			return err
 		}

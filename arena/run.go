@@ -24,8 +24,7 @@ const (
 	spareRun runKind = iota // a record that describes nothing
 	freeRun
 	largeRun // one large block
-	openSpan // slots of one size class, which that class knows of
-	fullSpan // slots of one size class, all taken, and listed nowhere
+	spanRun  // the slots of one size class
 )
 
 // A run is a stretch of consecutive pages with one use. The runs tile the pages
@@ -40,7 +39,7 @@ type run struct {
 	reciprocal uint32 // ceil(2^reciprocalShift / slotWords)
 	slotWords  uint16
 	kind       runKind
-	class      grade
+	refileAt   uint8 // the count of taken slots at which a span has to move: 0 or relistAt
 	// By how many words each block falls short of its slot or run. Slots 32
 	// apart share an entry: spans with that many fit their blocks exactly.
 	slack [32]uint8

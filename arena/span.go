@@ -1,6 +1,8 @@
 package arena
 
 import (
+	"math/bits"
+
 	"github.com/choicepool/choicepool/choice"
 	"github.com/choicepool/choicepool/internal/invariants"
 )
@@ -29,8 +31,9 @@ var classOf = func() (table [maxSmall]grade) {
 //
 // Each of its spans is in one of three places. The current one serves Alloc and
 // may be in any state; it stays even when empty, or a lone Alloc and Free would
-// build and dissolve a span each time. A span with both free and taken slots is
-// in partial. A full span is listed nowhere until a Free finds it by address.
+// build and dissolve a span each time. A span that has filled up is listed
+// nowhere, and only Free finds it, by address. It enters partial when its taken
+// slots fall to relistAt, and leaves when they fall to 0 or it becomes current.
 type sizeClass struct {
 	current   *run
 	partial   *choice.Dict // of runIDs
@@ -65,12 +68,17 @@ func (r *run) slotAt(word uint) uint { return word * uint(r.reciprocal) >> recip
 
 func (r *run) slotOffset(slot uint) uint { return uint(r.first)*pageWords + slot*uint(r.slotWords) }
 
-func (r *run) isSpan() bool { return r.kind >= openSpan }
+func (a *Arena) classOfSpan(r *run) *sizeClass { return &a.classes[classOf[r.slotWords-1]] }
+
+// relistAt is seven eighths of the slots, rounded down. Waiting for several free
+// slots lets them share one Insert and one Take; without that, a program that
+// frees at random pays for both with every block.
+func (c *sizeClass) relistAt() uint8 { return uint8(bits.Len64(c.allSlots) * 7 / 8) }
 
 // replaceFull makes a span the current one, in place of one that is full.
 func (c *sizeClass) replaceFull(span *run) {
 	if c.current != &noSpan {
-		c.current.kind = fullSpan
+		c.current.refileAt = c.relistAt()
 	}
 	c.current = span
 }
@@ -87,7 +95,7 @@ func (a *Arena) refill(class grade) bool {
 		return false
 	}
 	span := &a.runs[id]
-	span.kind, span.class = openSpan, class
+	span.kind = spanRun
 	span.slotWords, span.reciprocal = uint16(c.slotWords), (1<<reciprocalShift+c.slotWords-1)/c.slotWords
 	owners := a.owners[span.first:span.end()]
 	for i := range owners {
@@ -101,12 +109,12 @@ func (a *Arena) refill(class grade) bool {
 	return true
 }
 
-// refile moves a span that has just become empty or stopped being full. No span
-// has a single slot, so it is never both.
+// refile moves a span that has just become empty or fit to be used again. No
+// span has a single slot, so it is never both.
 func (a *Arena) refile(id runID) {
 	span := &a.runs[id]
-	span.kind = openSpan
-	switch c := &a.classes[span.class]; {
+	span.refileAt = 0
+	switch c := a.classOfSpan(span); {
 	case span == c.current:
 	case span.taken == 0:
 		c.partial.Delete(uint64(id))
