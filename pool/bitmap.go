@@ -14,6 +14,7 @@ const (
 	blockIDs   = blockWords * wordIDs
 
 	allInUse = ^uint64(0)
+	noBlock  = ^uint64(0)
 )
 
 func ceilDiv(n, d uint64) uint64 { return (n + d - 1) / d }
@@ -27,9 +28,14 @@ func lowestBit(word uint64) uint64 { return uint64(bits.TrailingZeros64(word)) }
 // Blocks below the mark are touched, and the block at the mark is not. Touched
 // blocks above it are strays. The two ends of each run of strays name each other,
 // so the mark passes a run of any length in one step.
+//
+// Two kinds of offset are free although their bits are set, so that Acquire can
+// hand them out without a write to the words: the one that is parked, and the
+// fresh ones from dense up to the mark.
 type bitmap struct {
-	words []uint64 // the bits past size in the last word are set
-	dense uint64   // min(mark*blockIDs, size)
+	words  []uint64 // the bits past size in the last word are set
+	dense  uint64   // at most markOffset()
+	parked uint64   // the offset plus one, or 0
 	idRange
 
 	mark     uint64
@@ -39,9 +45,14 @@ type bitmap struct {
 
 func (b *bitmap) blocks() uint64 { return ceilDiv(b.size, blockIDs) }
 
+func (b *bitmap) markOffset() uint64 { return min(b.mark*blockIDs, b.size) }
+
+func (b *bitmap) fresh() span { return span{b.dense, b.markOffset()} }
+
 func (b *bitmap) touched(block uint64) bool { return block < b.mark || b.strays.Contains(block) }
 
-// touch zeroes an untouched block and returns how many words it has.
+// touch zeroes an untouched block and returns how many words it has. There must
+// be no fresh offsets.
 func (b *bitmap) touch(block uint64) uint64 {
 	words := b.words[block*blockWords : min((block+1)*blockWords, uint64(len(b.words)))]
 	clear(words)
@@ -55,7 +66,7 @@ func (b *bitmap) touch(block uint64) uint64 {
 	}
 	if block == b.mark {
 		b.mark = last + 1
-		b.dense = min(b.mark*blockIDs, b.size)
+		b.dense = b.markOffset()
 		return uint64(len(words))
 	}
 	if b.strays.Contains(block - 1) {
@@ -68,13 +79,22 @@ func (b *bitmap) touch(block uint64) uint64 {
 
 // forget makes every block untouched.
 func (b *bitmap) forget() {
-	b.mark, b.dense = 0, 0
+	b.mark, b.dense, b.parked = 0, 0, 0
 	b.strays.Clear()
 }
 
 func (b *bitmap) has(offset uint64) bool {
-	known := offset < b.dense || offset < b.size && b.strays.Contains(offset/blockIDs)
-	return known && b.words[offset/wordIDs]>>(offset%wordIDs)&1 != 0
+	known := offset < b.dense || offset < b.size && offset/blockIDs > b.mark && b.strays.Contains(offset/blockIDs)
+	return known && offset+1 != b.parked && b.words[offset/wordIDs]>>(offset%wordIDs)&1 != 0
+}
+
+// usedIn returns the offsets in use of a word in a touched block.
+func (b *bitmap) usedIn(word uint64) uint64 {
+	used := b.words[word] & span{0, b.size}.mask(word) &^ b.fresh().mask(word)
+	if parked := b.parked - 1; parked/wordIDs == word {
+		used &^= 1 << (parked % wordIDs)
+	}
+	return used
 }
 
 // nextTouched returns the first touched block in from..to-1, or to. It probes as
@@ -104,8 +124,11 @@ func (b *bitmap) firstUsed(in span) (word, used uint64) {
 	for word = in.from / wordIDs; word < end; {
 		block := b.nextTouched(word/blockWords, endBlock)
 		for word = max(word, block*blockWords); word < min(end, (block+1)*blockWords); word++ {
-			if b.words[word] != 0 && b.words[word]&in.mask(word) != 0 {
-				return word, b.words[word] & in.mask(word)
+			if b.words[word] == 0 {
+				continue
+			}
+			if used := b.usedIn(word) & in.mask(word); used != 0 {
+				return word, used
 			}
 		}
 	}
@@ -114,7 +137,7 @@ func (b *bitmap) firstUsed(in span) (word, used uint64) {
 
 // stretches returns the offsets of the touched blocks, ascending.
 func (b *bitmap) stretches() []span {
-	found := []span{{0, b.dense}}
+	found := []span{{0, b.markOffset()}}
 	for block := range b.strays.All() {
 		if block > b.mark && !b.strays.Contains(block-1) {
 			found = append(found, span{block * blockIDs, min((uint64(b.otherEnd[block])+1)*blockIDs, b.size)})

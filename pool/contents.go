@@ -41,7 +41,7 @@ func (sp *space) replace(c contents, shards uint64) error {
 		s.take(word, used)
 	}
 	for _, s := range next.shards {
-		s.resumeAtMark()
+		s.resumeFresh()
 	}
 	old, first := sp.stats(), next.shards[0]
 	spare := max(old.Peak, next.used()) - next.used()
@@ -50,14 +50,4 @@ func (sp *space) replace(c contents, shards uint64) error {
 	_ = sp.close() // the new contents stand even if the old pages stay mapped
 	*sp = next
 	return nil
-}
-
-// resumeAtMark makes the last block below the mark the frontier, so that a pool
-// that was dense when it was saved or resized stays so.
-func (s *shard) resumeAtMark() {
-	if s.order == Any && s.mark > 0 {
-		s.frontier = s.mark - 1
-		s.open.Delete(s.frontier)
-		s.done()
-	}
 }

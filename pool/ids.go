@@ -92,9 +92,8 @@ func (r idRange) span(lo, hi uint64) (span, error) {
 	}
 }
 
-// mask returns the bits of a word that stand for offsets of the span. The span
-// must reach into that word.
+// mask returns the bits of a word that stand for offsets of the span.
 func (s span) mask(word uint64) uint64 {
 	base := word * wordIDs
-	return (1<<(s.to-base) - 1) &^ (1<<(max(s.from, base)-base) - 1)
+	return (1<<(max(s.to, base)-base) - 1) &^ (1<<(max(s.from, base)-base) - 1)
 }

@@ -55,12 +55,10 @@ func (l *lanes) bytes() uint64 {
 	return uint64(reflect.TypeFor[lanes]().Size() + uintptr(len(l.lanes))*reflect.TypeFor[lane]().Size())
 }
 
-func (s *shard) spare() uint64 { return s.slack + s.top }
-
 // cede lowers the shard's peak by at most n, and returns by how much.
 func (s *shard) cede(n uint64) uint64 {
 	if n > s.slack {
-		s.flush()
+		s.listReleased()
 	}
 	n = min(n, s.slack)
 	s.peak, s.slack = s.peak-n, s.slack-n
@@ -101,6 +99,11 @@ func (l *lanes) acquire() (id uint64, ok bool) {
 			break
 		}
 		s := ln.shard
+		if s.parked|s.top != 0 {
+			id, _ = s.acquire() // it has room, and spare
+			ln.Unlock()
+			return id, true
+		}
 		if s.used() == s.size {
 			ln.Unlock()
 			hint.Store(uint32((i + 1) % uint64(len(l.lanes))))
@@ -115,6 +118,7 @@ func (l *lanes) acquire() (id uint64, ok bool) {
 			}
 		}
 		id, _ = s.acquire() // it has room
+		s.countFresh()
 		ln.Unlock()
 		return id, true
 	}

@@ -3,6 +3,8 @@ package pool
 import (
 	"math/bits"
 	"runtime"
+
+	"github.com/choicepool/choicepool/internal/inline"
 )
 
 // count records that n listed offsets have come into use.
@@ -31,13 +33,16 @@ func (s *shard) prepare(block uint64) {
 	}
 }
 
-// list records that a word has a free offset that is not on the stack.
+// list records that a word has a listed offset. The caller counts it afterward,
+// because opening a block may have uncounted offsets to add first.
 func (s *shard) list(word uint64) {
-	was := s.listed[word/blockWords]
-	s.listed[word/blockWords] = was | 1<<(word%blockWords)
-	if was == 0 {
-		s.opened(word / blockWords)
-	}
+	inline.Do(func() {
+		listed := &s.listed[word/blockWords]
+		was := *listed
+		if *listed = was | 1<<(word%blockWords); was == 0 {
+			s.opened(word / blockWords)
+		}
+	})
 }
 
 // unlist records that a listed word has become full.
@@ -49,15 +54,14 @@ func (s *shard) unlist(word uint64) {
 }
 
 func (s *shard) opened(block uint64) {
-	switch {
-	case s.order != Any:
-		s.tree.markOpen(block)
-		if block < s.floor {
-			s.floor, s.current = block, block
-		}
-	case block != s.frontier:
+	s.pauseFresh()
+	if s.order == Any {
 		s.open.Insert(block)
-		s.current = noBlock // it may have been the frontier
+		return
+	}
+	s.tree.markOpen(block)
+	if block < s.floor {
+		s.floor, s.ceiling, s.current = block, block*blockIDs, block
 	}
 }
 
@@ -72,16 +76,35 @@ func (s *shard) filled(block uint64) {
 	s.tree.markFull(block)
 	if s.order == Lowest && block == s.floor {
 		s.floor = s.tree.openAfter(block)
+		s.ceiling = s.floor * blockIDs
 	}
 }
 
-// flush lists the offsets on the stack.
+// flush lists every free offset of the touched blocks.
 func (s *shard) flush() {
-	for _, offset := range s.recent[:s.top] {
+	if s.parked|s.top == 0 && s.freshEnd == 0 && s.dense == s.markOffset() {
+		return
+	}
+	s.listFresh()
+	s.listReleased()
+}
+
+// listReleased lists the parked and the stacked offsets.
+func (s *shard) listReleased() {
+	s.unpark()
+	for _, offset := range s.stack[:s.top] {
 		s.list(offset / wordIDs)
 	}
 	s.slack, s.top = s.slack+s.top, 0
 	runtime.KeepAlive(s)
+}
+
+func (s *shard) unpark() {
+	if offset := s.parked - 1; s.parked != 0 {
+		s.words[offset/wordIDs] ^= 1 << (offset % wordIDs)
+		s.list(offset / wordIDs)
+		s.slack, s.parked = s.slack+1, 0
+	}
 }
 
 // take puts free offsets of one word into use.

@@ -33,6 +33,7 @@ func acquireN[T ID](sp *space, dst []T) error {
 			id, _ := s.acquire() // it has room
 			dst[i] = T(id)
 		}
+		s.countFresh()
 		dst = dst[n:]
 	}
 	return nil

@@ -11,47 +11,47 @@ import (
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
-const (
-	stackSize = 128
-	noBlock   = ^uint64(0)
-)
+const stackSize = 128
 
 // A shard allocates from one range of IDs. A Pool is one shard, and a Concurrent
 // is several. The zero shard is closed.
 //
-// A free offset in a touched block is either on the stack of recent releases or
-// listed. A word is listed when it has a listed offset, and a block is open when
-// it has a listed word. Whatever takes listed offsets first empties the stack, so
-// that every clear bit is a listed one.
+// A free offset in a touched block is parked, stacked, fresh or listed. A word is
+// listed when it has a listed offset, and a block is open when it has a listed
+// word. Acquire takes listed offsets only when the stack is empty, and the other
+// operations first call flush, so both can take any clear bit for a listed one.
 type shard struct {
-	top    uint64   // entries in recent
-	depth  uint64   // how many entries Release may push without looking; 0 unless Any
-	listed []uint64 // by block, a bit for each listed word
 	bitmap
+	top    uint64   // entries in stack
+	depth  uint64   // room in stack: 0 unless the order is Any
+	listed []uint64 // by block, a bit for each listed word
 
-	// Counting from the peak down costs one addition for each call.
-	// in use = peak - slack - top
+	// Release may park an offset below ceiling. Under Lowest the parked offset is
+	// the lowest free one.
+	ceiling uint64
+
+	// Acquire takes fresh offsets while dense < freshEnd. Once a block opens,
+	// freshEnd is 0: using fresh offsets last is what keeps the IDs dense. Those
+	// taken since dense was at counted are not yet in the counts.
+	freshEnd, counted uint64
+
+	// Counting down from the peak costs one addition, and only for listed offsets.
+	// in use = peak - slack - top - (1 if one is parked) + uncounted()
 	peak, slack uint64
 	failed      uint64
 
 	order   Order
-	current uint64 // Any, Lowest: the open block that Acquire uses, or noBlock
-	cursor  uint64 // Cyclic: the offset to try first, at most size
-	floor   uint64 // Lowest: the first block that is not full
-
-	// Any keeps the open blocks in a choice dictionary, all but the frontier, which
-	// is the block that Acquire touched last. Using that one only when there is no
-	// other keeps the IDs dense.
-	open     *choice.Dict
-	frontier uint64
-	tree     fullTree // the other orders
+	current uint64       // Any, Lowest: the open block that Acquire uses, or noBlock
+	cursor  uint64       // Cyclic: the offset to try first, at most size
+	floor   uint64       // Lowest: the first block that is open or untouched
+	open    *choice.Dict // Any: the open blocks
+	tree    fullTree     // the other orders: the touched blocks that are not open
 
 	region       *unsafewords.Region
 	highestMark  uint64 // with strayTouches, bounds the pages written
 	strayTouches uint64
 
-	// Under Lowest there is at most one entry, and it is the lowest free offset.
-	recent [stackSize]uint64
+	stack [stackSize]uint64
 }
 
 func newShard(ids idRange, order Order) (*shard, error) {
@@ -71,7 +71,7 @@ func newShard(ids idRange, order Order) (*shard, error) {
 		return part
 	}
 
-	s := &shard{order: order, current: noBlock, frontier: noBlock, region: region}
+	s := &shard{order: order, region: region}
 	s.idRange, s.words, s.listed = ids, cut(words), cut(blocks)
 	var straysErr, endsErr, openErr error
 	s.strays, straysErr = choice.Over(cut(dictWords), blocks)
@@ -85,10 +85,25 @@ func newShard(ids idRange, order Order) (*shard, error) {
 	if err := errors.Join(straysErr, endsErr, openErr); err != nil {
 		return nil, errors.Join(err, region.Close())
 	}
+	s.reset()
 	return s, nil
 }
 
-func (s *shard) used() uint64 { return s.peak - s.slack - s.top }
+// spare returns how far the count is below the peak, if nothing is uncounted.
+func (s *shard) spare() uint64 {
+	return s.slack + s.top + min(s.parked, 1)
+}
+
+func (s *shard) uncounted() uint64 {
+	if s.freshEnd == 0 {
+		return 0
+	}
+	return s.dense - s.counted
+}
+
+func (s *shard) used() uint64 { return s.peak - s.spare() + s.uncounted() }
+
+func (s *shard) highest() uint64 { return max(s.peak, s.peak-s.slack+s.uncounted()) }
 
 func (s *shard) inUse(id uint64) bool {
 	found := s.has(id - s.first)
@@ -97,10 +112,12 @@ func (s *shard) inUse(id uint64) bool {
 }
 
 func (s *shard) reset() {
+	s.pauseFresh()
 	s.forget()
 	s.top, s.slack = 0, s.peak
-	s.current, s.frontier, s.cursor, s.floor = noBlock, noBlock, 0, 0
+	s.current, s.cursor, s.floor, s.ceiling = noBlock, 0, 0, 0
 	if s.order == Any {
+		s.ceiling = s.size
 		s.open.Clear()
 	} else {
 		s.tree.clear()

@@ -27,7 +27,7 @@ func (sp *space) stats() Stats {
 	total := Stats{Capacity: sp.size}
 	for _, s := range sp.shards {
 		total.InUse += s.used()
-		total.Peak += s.peak
+		total.Peak += s.highest()
 		total.Failed += s.failed
 		total.Bytes += s.bytes()
 	}
