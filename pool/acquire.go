@@ -32,6 +32,10 @@ func (s *shard) acquire() (uint64, error) {
 func (s *shard) acquireListed() (uint64, error) {
 	var offset uint64
 	if block := s.current; block < uint64(len(s.listed)) {
+		if s.depth > 0 && s.slack >= stackSize {
+			s.restock(block)
+			return s.acquire()
+		}
 		word := block*blockWords + lowestBit(s.listed[block])
 		offset = word*wordIDs + lowestBit(^s.words[word])
 	} else if offset = s.cursor; s.order == Cyclic && offset < s.dense && ^s.words[offset/wordIDs]>>(offset%wordIDs) != 0 {
@@ -47,6 +51,31 @@ func (s *shard) acquireListed() (uint64, error) {
 	}
 	s.done()
 	return s.first + offset, nil
+}
+
+// restock moves an open block's offsets to the empty stack, as many words as are
+// sure to fit. One tight loop is faster than finding them call by call. The count
+// must be at least stackSize below its peak.
+func (s *shard) restock(block uint64) {
+	listed, top := s.listed[block], uint64(0)
+	words := s.words[block*blockWords:]
+	for ; listed != 0 && top <= stackSize-wordIDs; listed &= listed - 1 {
+		word := lowestBit(listed)
+		base, free := block*blockIDs+word*wordIDs, ^words[word]
+		// Whether a word has a second offset cannot be predicted, so do not branch.
+		s.stack[top%stackSize] = base + lowestBit(free)
+		free &= free - 1
+		s.stack[(top+1)%stackSize] = base + lowestBit(free)
+		top += 1 + (free|-free)>>63
+		for free &= free - 1; free != 0; free &= free - 1 {
+			s.stack[top%stackSize] = base + lowestBit(free)
+			top++
+		}
+	}
+	s.top, s.slack = top, s.slack-top
+	if s.listed[block] = listed; listed == 0 {
+		s.filled(block)
+	}
 }
 
 // search is acquire when no free offset is at hand.
@@ -100,34 +129,4 @@ func (s *shard) freeFrom(start uint64) uint64 {
 		offset, _ = s.firstFree(span{0, start})
 	}
 	return offset
-}
-
-// release frees an id. It inlines into the caller.
-func (s *shard) release(id uint64) error {
-	return inline.Call(func() error {
-		offset := id - s.first
-		if offset >= s.dense && !s.inUse(id) {
-			return s.refuseRelease(id)
-		}
-		word, bit := &s.words[offset/wordIDs], uint64(1)<<(offset%wordIDs)
-		switch {
-		case *word&bit == 0 || offset+1 == s.parked:
-			return s.refuseRelease(id)
-		case s.parked == 0 && offset < s.ceiling:
-			s.parked = offset + 1
-		case s.top < s.depth:
-			*word ^= bit
-			s.stack[s.top%stackSize] = offset
-			s.top++
-		case s.order == Lowest && offset < s.parked:
-			s.unpark()
-			s.parked = offset + 1
-		default:
-			*word ^= bit
-			s.list(offset / wordIDs)
-			s.slack++
-		}
-		s.done()
-		return nil
-	})
 }

@@ -91,7 +91,10 @@ func (s *shard) flush() {
 
 // listReleased lists the parked and the stacked offsets.
 func (s *shard) listReleased() {
-	s.unpark()
+	if offset := s.parked - 1; s.parked != 0 {
+		s.parked = 0
+		s.listBits(offset/wordIDs, 1<<(offset%wordIDs))
+	}
 	for _, offset := range s.stack[:s.top] {
 		s.list(offset / wordIDs)
 	}
@@ -99,12 +102,11 @@ func (s *shard) listReleased() {
 	runtime.KeepAlive(s)
 }
 
-func (s *shard) unpark() {
-	if offset := s.parked - 1; s.parked != 0 {
-		s.words[offset/wordIDs] ^= 1 << (offset % wordIDs)
-		s.list(offset / wordIDs)
-		s.slack, s.parked = s.slack+1, 0
-	}
+// listBits clears set bits of one word, and lists them.
+func (s *shard) listBits(word, mask uint64) {
+	s.words[word] &^= mask
+	s.list(word)
+	s.slack += uint64(bits.OnesCount64(mask))
 }
 
 // take puts free offsets of one word into use.
@@ -121,9 +123,7 @@ func (s *shard) take(word, mask uint64) {
 // give frees used offsets of one word.
 func (s *shard) give(word, mask uint64) {
 	s.flush()
-	s.words[word] &^= mask
-	s.slack += uint64(bits.OnesCount64(mask))
-	s.list(word)
+	s.listBits(word, mask)
 	s.done()
 }
 
