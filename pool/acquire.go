@@ -6,51 +6,64 @@ import (
 	"github.com/choicepool/choicepool/internal/inline"
 )
 
-// acquire returns an id in the shard's order. It inlines into the caller.
+// acquire returns an id in the shard's order: the parked one, a stacked one, a
+// fresh one or a listed one. It inlines into the caller, and is nested so that the
+// compiler lays it out with few taken branches.
 func (s *shard) acquire() (uint64, error) {
 	return inline.Call2(func() (uint64, error) {
-		var offset uint64
-		switch {
-		case s.parked != 0:
-			offset, s.parked = s.parked-1, 0
-		case s.top > 0:
-			s.top--
-			offset = s.stack[s.top%stackSize]
-			s.words[offset/wordIDs] |= 1 << (offset % wordIDs)
-		case s.dense < s.freshEnd:
-			offset = s.dense
-			s.dense++
-		default:
-			return s.acquireListed()
+		id := s.parked
+		if id == s.nobody {
+			if s.top == 0 {
+				if s.dense >= s.freshEnd {
+					return s.acquireListed()
+				}
+				id = s.first + s.dense
+				s.dense++
+			} else {
+				s.top--
+				offset := s.stack[s.top%stackSize]
+				s.words[offset/wordIDs] |= 1 << (offset % wordIDs)
+				id = s.first + offset
+			}
+		} else {
+			s.parked = s.nobody
 		}
 		s.done()
-		return s.first + offset, nil
+		return id, nil
 	})
 }
 
 // acquireListed takes a listed offset that needs no search.
 func (s *shard) acquireListed() (uint64, error) {
-	var offset uint64
-	if block := s.current; block < uint64(len(s.listed)) {
-		if s.depth > 0 && s.slack >= stackSize {
-			s.restock(block)
-			return s.acquire()
+	var word, free uint64 // the offset is the lowest bit of free
+	switch block := s.current; {
+	case s.order == Cyclic && s.cursor < s.dense:
+		word = s.cursor / wordIDs
+		if free = ^s.words[word] & (allInUse << (s.cursor % wordIDs)); free == 0 {
+			later := s.listedAfter(word)
+			if later == 0 {
+				return s.search()
+			}
+			word += 1 + lowestBit(later)
+			free = ^s.words[word]
 		}
-		word := block*blockWords + lowestBit(s.listed[block])
-		offset = word*wordIDs + lowestBit(^s.words[word])
-	} else if offset = s.cursor; s.order == Cyclic && offset < s.dense && ^s.words[offset/wordIDs]>>(offset%wordIDs) != 0 {
-		offset += lowestBit(^s.words[offset/wordIDs] >> (offset % wordIDs))
-		s.cursor = offset + 1
-	} else {
+		s.cursor = word*wordIDs + lowestBit(free) + 1
+	case block >= uint64(len(s.listed)):
 		return s.search()
+	case s.depth > 0 && s.slack >= stackSize:
+		s.restock(block)
+		return s.acquire()
+	default:
+		word = block*blockWords + lowestBit(s.listed[block])
+		free = ^s.words[word]
 	}
+	id := s.first + word*wordIDs + lowestBit(free)
 	s.count(1)
-	word := &s.words[offset/wordIDs]
-	if *word |= 1 << (offset % wordIDs); *word == allInUse {
-		s.unlist(offset / wordIDs)
+	if s.words[word] |= free & -free; s.words[word] == allInUse {
+		s.unlist(word)
 	}
 	s.done()
-	return s.first + offset, nil
+	return id, nil
 }
 
 // restock moves an open block's offsets to the empty stack, as many words as are

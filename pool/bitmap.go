@@ -35,7 +35,8 @@ func lowestBit(word uint64) uint64 { return uint64(bits.TrailingZeros64(word)) }
 type bitmap struct {
 	words  []uint64 // the bits past size in the last word are set
 	dense  uint64   // at most markOffset()
-	parked uint64   // the offset plus one, or 0
+	parked uint64   // an id, or nobody
+	nobody uint64   // first-1, which is no id of the range
 	idRange
 
 	mark     uint64
@@ -79,19 +80,19 @@ func (b *bitmap) touch(block uint64) uint64 {
 
 // forget makes every block untouched.
 func (b *bitmap) forget() {
-	b.mark, b.dense, b.parked = 0, 0, 0
+	b.mark, b.dense, b.parked = 0, 0, b.nobody
 	b.strays.Clear()
 }
 
 func (b *bitmap) has(offset uint64) bool {
 	known := offset < b.dense || offset < b.size && offset/blockIDs > b.mark && b.strays.Contains(offset/blockIDs)
-	return known && offset+1 != b.parked && b.words[offset/wordIDs]>>(offset%wordIDs)&1 != 0
+	return known && b.first+offset != b.parked && b.words[offset/wordIDs]>>(offset%wordIDs)&1 != 0
 }
 
 // usedIn returns the offsets in use of a word in a touched block.
 func (b *bitmap) usedIn(word uint64) uint64 {
 	used := b.words[word] & span{0, b.size}.mask(word) &^ b.fresh().mask(word)
-	if parked := b.parked - 1; parked/wordIDs == word {
+	if parked := b.parked - b.first; parked/wordIDs == word {
 		used &^= 1 << (parked % wordIDs)
 	}
 	return used

@@ -14,7 +14,7 @@ func (s *shard) checkInvariants() {
 	}
 	if err := s.check(); err != nil {
 		panic(fmt.Sprintf("pool: broken shard: %v; IDs %v, order %v, mark %d, current %d, floor %d, dense %d, parked %d, stack %v",
-			err, s.idRange, s.order, s.mark, s.current, s.floor, s.dense, int64(s.parked)-1, s.stack[:s.top]))
+			err, s.idRange, s.order, s.mark, s.current, s.floor, s.dense, int64(s.parked-s.first), s.stack[:s.top]))
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"go.uber.org/atomic"
+
+	"github.com/choicepool/choicepool/internal/inline"
 )
 
 // A Concurrent is a [Pool] that any number of goroutines may use at once. Every
@@ -77,11 +79,15 @@ func (p *Concurrent[T]) unlock() {
 
 // Acquire is [Pool.Acquire]. It does not wait, and does not pass those who do.
 func (p *Concurrent[T]) Acquire() (T, error) {
-	if l := p.lanes.Load(); l != nil {
-		if id, ok := l.acquire(); ok {
+	return inline.Call2(func() (T, error) {
+		if id, ok := p.lanes.Load().acquire(); ok {
 			return T(id), nil
 		}
-	}
+		return p.acquireLocked()
+	})
+}
+
+func (p *Concurrent[T]) acquireLocked() (T, error) {
 	var id [1]T
 	err := p.AcquireN(id[:])
 	return id[0], err
@@ -121,9 +127,15 @@ func (p *Concurrent[T]) ReserveRange(lo, hi T) error {
 
 // Release is [Pool.Release]. If a goroutine is waiting, the ID goes to it.
 func (p *Concurrent[T]) Release(id T) error {
-	if l := p.lanes.Load(); l != nil && l.release(uint64(id)) {
-		return nil
-	}
+	return inline.Call(func() error {
+		if p.lanes.Load().release(uint64(id)) {
+			return nil
+		}
+		return p.releaseLocked(id)
+	})
+}
+
+func (p *Concurrent[T]) releaseLocked(id T) error {
 	defer p.unlock()
 	return p.lock().release(uint64(id))
 }
@@ -142,10 +154,8 @@ func (p *Concurrent[T]) ReleaseRange(lo, hi T) error {
 
 // InUse is [Pool.InUse].
 func (p *Concurrent[T]) InUse(id T) bool {
-	if l := p.lanes.Load(); l != nil {
-		if inUse, ok := l.inUse(uint64(id)); ok {
-			return inUse
-		}
+	if inUse, ok := p.lanes.Load().inUse(uint64(id)); ok {
+		return inUse
 	}
 	defer p.unlock()
 	return p.lock().inUse(uint64(id))

@@ -30,7 +30,7 @@ type lane struct {
 
 // lanes lets single-ID calls work under one shard's lock. They succeed there or
 // give up: only the path that holds every lock reports an error, and so an error
-// is always true of one moment.
+// is always true of one moment. On nil lanes they give up.
 //
 // The pool's peak is exact without a shared counter. It is the sum of the shards'
 // peaks, and a shard's distance below its own is its spare. A shard without spare
@@ -67,39 +67,31 @@ func (s *shard) cede(n uint64) uint64 {
 
 // noteSpare sets or clears the bit of a locked lane.
 func (l *lanes) noteSpare(i uint64, has bool) {
-	for {
-		old := l.spare.Load()
-		if (old>>(i%maxLanes)&1 != 0) == has || l.spare.CompareAndSwap(old, old^1<<(i%maxLanes)) {
-			return
-		}
+	bit := uint64(1) << (i % maxLanes)
+	if noted := l.spare.Load()&bit != 0; has && !noted {
+		l.spare.Add(bit)
+	} else if noted && !has {
+		l.spare.Sub(bit)
 	}
-}
-
-// enter locks the caller's usual lane, or moves it to another if that is busy.
-func (l *lanes) enter(hint *atomic.Uint32) uint64 {
-	i := uint64(hint.Load())
-	if l.lanes[i].TryLock() {
-		return i
-	}
-	if n := uint64(len(l.lanes)); n > 1 {
-		i = (i + 1 + rand.Uint64N(n-1)) % n
-		hint.Store(uint32(i))
-	}
-	l.lanes[i].Lock()
-	return i
 }
 
 func (l *lanes) acquire() (id uint64, ok bool) {
+	if l == nil {
+		return 0, false
+	}
 	hint := &l.hints[unsafewords.StackHint()]
 	for range 2 * len(l.lanes) {
-		i := l.enter(hint)
+		i := uint64(hint.Load())
+		if !l.lanes[i].TryLock() {
+			i = l.moveOver(hint, i)
+		}
 		ln := &l.lanes[i]
 		if ln.diverted {
 			ln.Unlock()
 			break
 		}
 		s := ln.shard
-		if s.parked|s.top != 0 {
+		if s.holdsReleased() {
 			id, _ = s.acquire() // it has room, and spare
 			ln.Unlock()
 			return id, true
@@ -125,6 +117,16 @@ func (l *lanes) acquire() (id uint64, ok bool) {
 	return 0, false
 }
 
+// moveOver gives a caller whose lane is busy another one, and locks that.
+func (l *lanes) moveOver(hint *atomic.Uint32, i uint64) uint64 {
+	if n := uint64(len(l.lanes)); n > 1 {
+		i = (i + 1 + rand.Uint64N(n-1)) % n
+		hint.Store(uint32(i))
+	}
+	l.lanes[i].Lock()
+	return i
+}
+
 // borrow moves half of a lane's spare to another lane.
 func (l *lanes) borrow(to, from uint64) {
 	for _, i := range [...]uint64{min(to, from), max(to, from)} {
@@ -143,26 +145,27 @@ func (l *lanes) borrow(to, from uint64) {
 }
 
 func (l *lanes) release(id uint64) (ok bool) {
-	offset := id - l.first
-	if offset >= l.size {
+	if l == nil || id-l.first >= l.size {
 		return false
 	}
-	i := offset >> (l.shift % 64)
+	i := (id - l.first) >> (l.shift % 64)
 	ln := &l.lanes[i]
+	s := ln.shard
 	ln.Lock()
-	if ok = !ln.diverted && ln.shard.release(id) == nil; ok {
-		l.noteSpare(i, true)
+	if ln.diverted || s.release(id) != nil {
+		ln.Unlock()
+		return false
 	}
+	l.noteSpare(i, true)
 	ln.Unlock()
-	return ok
+	return true
 }
 
 func (l *lanes) inUse(id uint64) (inUse, ok bool) {
-	offset := id - l.first
-	if offset >= l.size {
+	if l == nil || id-l.first >= l.size {
 		return false, false
 	}
-	ln := &l.lanes[offset>>l.shift]
+	ln := &l.lanes[(id-l.first)>>l.shift]
 	ln.Lock()
 	defer ln.Unlock()
 	return !ln.diverted && ln.shard.inUse(id), !ln.diverted

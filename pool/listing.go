@@ -47,10 +47,18 @@ func (s *shard) list(word uint64) {
 
 // unlist records that a listed word has become full.
 func (s *shard) unlist(word uint64) {
-	listed := &s.listed[word/blockWords]
-	if *listed &^= 1 << (word % blockWords); *listed == 0 {
-		s.filled(word / blockWords)
-	}
+	inline.Do(func() {
+		listed := &s.listed[word/blockWords]
+		if *listed &^= 1 << (word % blockWords); *listed == 0 {
+			s.filled(word / blockWords)
+		}
+	})
+}
+
+// listedAfter returns the listed words of a block that follow the given one, with
+// bit 0 for the very next.
+func (s *shard) listedAfter(word uint64) uint64 {
+	return s.listed[word/blockWords] >> (word % blockWords) >> 1
 }
 
 func (s *shard) opened(block uint64) {
@@ -82,17 +90,19 @@ func (s *shard) filled(block uint64) {
 
 // flush lists every free offset of the touched blocks.
 func (s *shard) flush() {
-	if s.parked|s.top == 0 && s.freshEnd == 0 && s.dense == s.markOffset() {
+	if !s.holdsReleased() && s.freshEnd == 0 && s.dense == s.markOffset() {
 		return
 	}
 	s.listFresh()
 	s.listReleased()
 }
 
+func (s *shard) holdsReleased() bool { return s.parked != s.nobody || s.top > 0 }
+
 // listReleased lists the parked and the stacked offsets.
 func (s *shard) listReleased() {
-	if offset := s.parked - 1; s.parked != 0 {
-		s.parked = 0
+	if offset := s.parked - s.first; s.parked != s.nobody {
+		s.parked = s.nobody
 		s.listBits(offset/wordIDs, 1<<(offset%wordIDs))
 	}
 	for _, offset := range s.stack[:s.top] {
@@ -137,7 +147,7 @@ func (s *shard) firstFree(in span) (offset uint64, ok bool) {
 			offset += lowestBit(free)
 			break
 		}
-		switch later := s.listed[block] >> (word % blockWords) >> 1; {
+		switch later := s.listedAfter(word); {
 		case later != 0:
 			offset = (word + 1 + lowestBit(later)) * wordIDs
 		case s.order == Any:

@@ -28,7 +28,8 @@ type shard struct {
 
 	// Release may park an offset below ceiling. Under Lowest the parked offset is
 	// the lowest free one.
-	ceiling uint64
+	ceiling    uint64
+	lowestMask uint64 // all ones under Lowest, to save Release a branch
 
 	// Acquire takes fresh offsets while dense < freshEnd. Once a block opens,
 	// freshEnd is 0: using fresh offsets last is what keeps the IDs dense. Those
@@ -72,10 +73,13 @@ func newShard(ids idRange, order Order) (*shard, error) {
 	}
 
 	s := &shard{order: order, region: region}
-	s.idRange, s.words, s.listed = ids, cut(words), cut(blocks)
+	s.idRange, s.nobody, s.words, s.listed = ids, ids.first-1, cut(words), cut(blocks)
 	var straysErr, endsErr, openErr error
 	s.strays, straysErr = choice.Over(cut(dictWords), blocks)
 	s.otherEnd, endsErr = unsafewords.View[uint32](cut(endWords), int(blocks))
+	if order == Lowest {
+		s.lowestMask = allInUse
+	}
 	if order == Any {
 		s.depth = stackSize
 		s.open, openErr = choice.Over(rest, blocks)
@@ -91,7 +95,7 @@ func newShard(ids idRange, order Order) (*shard, error) {
 
 // spare returns how far the count is below the peak, if nothing is uncounted.
 func (s *shard) spare() uint64 {
-	return s.slack + s.top + min(s.parked, 1)
+	return s.slack + s.top + min(s.parked-s.nobody, 1)
 }
 
 func (s *shard) uncounted() uint64 {

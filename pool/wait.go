@@ -11,10 +11,8 @@ func (p *Concurrent[T]) AcquireWait(ctx context.Context) (T, error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	if l := p.lanes.Load(); l != nil {
-		if id, ok := l.acquire(); ok {
-			return T(id), nil
-		}
+	if id, ok := p.lanes.Load().acquire(); ok {
+		return T(id), nil
 	}
 	id, w, err := p.acquireOrQueue()
 	if w == nil {
