@@ -32,8 +32,13 @@ func New(n uint64) (*Dict, error) {
 	if err != nil {
 		return nil, err
 	}
-	words := region.Words()
-	return &Dict{cells: chain.Over(words, 0), universe: n, words: words, region: region}, nil
+	return newDict(region.Words(), n, region), nil
+}
+
+func newDict(words []uint64, n uint64, region *unsafewords.Region) *Dict {
+	d := &Dict{universe: n, words: words, region: region}
+	d.cells.Open(words[:Words(n)], 0)
+	return d
 }
 
 func newRegion(n uint64) (*unsafewords.Region, error) {
@@ -50,7 +55,7 @@ func Over(words []uint64, n uint64) (*Dict, error) {
 	if err := checkRoom(n, Words(n), len(words)); err != nil {
 		return nil, err
 	}
-	return &Dict{cells: chain.Over(words[:Words(n)], 0), universe: n, words: words}, nil
+	return newDict(words, n, nil), nil
 }
 
 // split returns an element's cell, and its bit in that cell's two words.

@@ -84,12 +84,13 @@ func (p *Packed) setBit(i uint64, on bool) bool {
 func (p *Packed) hiddenBarrier(end uint64) uint64 { return p.words[end/64-1] >> 32 }
 
 // load brings the barrier out of hiding.
-func (p *Packed) load(start, end uint64) chain.Array {
+func (p *Packed) load(cells *chain.Array) {
+	start, end := p.cellBits()
 	barrier := (end - start) / chain.CellBits
 	if barrier > 0 && !p.bit(p.flag()) {
 		barrier = min(barrier, p.hiddenBarrier(end))
 	}
-	return chain.Over(p.words[start/64:end/64], barrier)
+	cells.Open(p.words[start/64:end/64], barrier)
 }
 
 // hide stores the barrier: in the flag, or beside the last cell's link.
@@ -120,7 +121,8 @@ func (p *Packed) set(x uint64, member bool) (changed bool) {
 	if i < start || i >= end {
 		return p.setBit(i, member)
 	}
-	cells := p.load(start, end)
+	var cells chain.Array
+	p.load(&cells)
 	if member {
 		changed = cells.Set(split(i - start))
 	} else {
@@ -140,14 +142,16 @@ func (p *Packed) Contains(x uint64) bool {
 	if i < start || i >= end {
 		return p.bit(i)
 	}
-	cells := p.load(start, end)
+	var cells chain.Array
+	p.load(&cells)
 	return cells.Any(split(i - start))
 }
 
 // Choice returns some member, or false if the set is empty.
 func (p *Packed) Choice() (uint64, bool) {
-	start, end := p.cellBits()
-	if cells := p.load(start, end); cells.Barrier() > 0 {
+	start, _ := p.cellBits()
+	var cells chain.Array
+	if p.load(&cells); cells.Barrier() > 0 {
 		// Only words that no Packed left can list an empty cell.
 		if cell, lower, upper := cells.Last(); lower|upper != 0 {
 			return start + lowest(cell, lower, upper) - p.header, true
@@ -196,7 +200,8 @@ func (p *Packed) Expand(member bool) error {
 	if err := checkRoom(x+1, packedWords(x+1, 0), len(p.words)); err != nil {
 		return err
 	}
-	cells := p.load(p.cellBits())
+	var cells chain.Array
+	p.load(&cells)
 	p.setBit(x, member)
 	p.universe++
 	if p.universe%chain.CellBits == 0 { // the plain bits have become a cell
@@ -220,7 +225,8 @@ func (p *Packed) Contract() {
 	if p.universe == 0 {
 		panic(contractAtZero)
 	}
-	cells := p.load(p.cellBits())
+	var cells chain.Array
+	p.load(&cells)
 	if p.universe%chain.CellBits == 0 { // the last cell becomes plain bits
 		cell := p.universe/chain.CellBits - 1
 		lower, upper := cells.Read(cell)

@@ -8,7 +8,9 @@
 //
 // # Representation
 //
-//	stack      up to 128 IDs released last; Acquire looks here first
+//	parked     one released ID, whose bit stays set; Acquire looks here first
+//	stack      up to 128 more released IDs, under Any
+//	fresh      the IDs never used of the newest block, given out by counting
 //	index      the blocks that have a free ID: a choice dictionary under Any,
 //	           a 64-ary tree under the other orders
 //	listed     one word for each block: which of its words have a free ID

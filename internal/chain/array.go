@@ -24,6 +24,9 @@ const (
 	// salt is mixed into each link, so that zeros, ones and sparse words never
 	// look like links and the test for one is a predictable branch.
 	salt = 0xB5A3C96D
+
+	// noLink points past every array.
+	noLink = 0
 )
 
 // Link returns an upper word that points to a cell. Only its low half counts;
@@ -50,10 +53,10 @@ type Array struct {
 	sweep   sweep
 }
 
-// Over returns the array that words and a barrier describe. With barrier 0 all
-// its cells are zero.
-func Over(words []uint64, barrier uint64) Array {
-	return Array{cells: unsafewords.Pairs(words), barrier: barrier}
+// Open makes a zero Array the one that words and a barrier describe. With barrier
+// 0 all its cells are zero.
+func (a *Array) Open(words []uint64, barrier uint64) {
+	a.cells, a.barrier = unsafewords.Pairs(words), barrier
 }
 
 // Barrier returns the number of nonzero cells.
@@ -92,7 +95,7 @@ func (a *Array) Plain(cell uint64) *Cell {
 func (a *Array) Settle(cell uint64, c *Cell) {
 	other := target(c[1])
 	if other < uint64(len(a.cells)) && other >= a.barrier && target(a.cells[other][1]) == cell {
-		a.cells[other][1] = Link(other)
+		a.cells[other][1] = noLink
 	}
 }
 
@@ -150,7 +153,7 @@ func (a *Array) TakeLowest() (cell, lower, upper uint64) {
 	restLower, borrow := bits.Sub64(lower, 1, 0)
 	restLower, restUpper := lower&restLower, upper&(upper-borrow)
 	if restLower|restUpper == 0 {
-		a.empty(last)
+		a.empty(cell, last)
 		return cell, lower, upper
 	}
 	*lo, *hi = restLower, restUpper
@@ -185,7 +188,7 @@ func (a *Array) Unset(cell, lower, upper uint64) bool {
 	lo, hi := a.halves(cell, position)
 	removed := lower&*lo | upper&*hi
 	if *lo&^lower|*hi&^upper == 0 {
-		a.empty(position)
+		a.empty(cell, position)
 		return removed != 0
 	}
 	*lo, *hi = *lo&^lower, *hi&^upper
@@ -240,9 +243,9 @@ func (a *Array) fill(cell, mate, lower, upper uint64) {
 	}
 }
 
-// empty makes the cell at a position zero. The last cell of the list takes that
-// position, and the barrier steps back.
-func (a *Array) empty(position uint64) {
+// empty makes a nonzero cell zero. The last cell of the list takes its position,
+// and the barrier steps back.
+func (a *Array) empty(cell, position uint64) {
 	last := a.barrier - 1
 	mover := a.mate(last)
 	var moverOwed bool
@@ -255,7 +258,8 @@ func (a *Array) empty(position uint64) {
 
 	_, upper := a.halves(mover, last)
 	moverUpper := *upper
-	a.cells[last][1] = Link(last)
+	a.cells[last][1] = noLink
+	a.cells[cell][1] = noLink // harmless if left, but every lookup would follow it
 	if position != last {
 		a.match(position, mover, moverUpper)
 	}
@@ -281,7 +285,7 @@ func (a *Array) Resize(words []uint64) {
 	old := uint64(len(a.cells))
 	a.cells = unsafewords.Pairs(words)
 	if uint64(len(a.cells)) > old {
-		a.cells[old][1] = Link(old)
+		a.cells[old][1] = noLink
 	}
 }
 

@@ -42,7 +42,9 @@ func garbage() (arrays []Array) {
 		for cell := range uint64(cellCount) {
 			words = append(words, Link(cell), Link(pattern>>(2*cell)%cellCount)|flag)
 		}
-		arrays = append(arrays, Over(words, 0))
+		var a Array
+		a.Open(words, 0)
+		arrays = append(arrays, a)
 	}
 	return arrays
 }
@@ -138,7 +140,8 @@ func (h history) explore(t *testing.T, changes int) {
 func TestEveryShortLoop(t *testing.T) {
 	const cells = 5
 	for start := range uint64(2 << cells) {
-		h := history{array: Over(make([]uint64, 2*cells), 0)}
+		var h history
+		h.array.Open(make([]uint64, 2*cells), 0)
 		for i := range uint64(cells) {
 			if cell := i + start>>cells*(cells-1-2*i); start>>cell&1 != 0 {
 				h = h.toggle(cell)

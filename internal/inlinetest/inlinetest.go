@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"regexp"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -15,21 +17,44 @@ import (
 // without package or type arguments, such as "(*Dict).Color".
 func Require(t *testing.T, functions ...string) {
 	t.Helper()
-	if _, err := exec.LookPath("go"); err != nil || runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64" {
-		t.Skip("needs the go command on amd64 or arm64")
-	}
-	// Asking for export data compiles the tests without linking them.
-	compile := exec.CommandContext(t.Context(), "go", "list", "-test", "-export", "-gcflags=-m")
-	compile.Env = append(os.Environ(), "GOFLAGS=") // build tags and coverage change the costs
-	report, err := compile.CombinedOutput()
-	if err != nil {
-		t.Fatalf("%v\n%s", err, report)
-	}
-	report = regexp.MustCompile(`\[.*\]`).ReplaceAll(report, nil)
+	report := compile(t, "-test", "-gcflags=-m")
 	for _, function := range functions {
 		// The compiler's own wrappers, which stand at no line of a file, do not count.
 		if !regexp.MustCompile(`(?m)\.go:\d+:\d+: inlining call to (\w+\.)?` + regexp.QuoteMeta(function) + `$`).Match(report) {
 			t.Errorf("no call of %s is inlined", function)
 		}
 	}
+}
+
+// OnlyCalls fails the test unless a function of the package in dir calls exactly
+// the wanted ones, apart from the runtime's. That shows that all else was inlined,
+// closures included.
+func OnlyCalls(t *testing.T, dir, function string, want ...string) {
+	t.Helper()
+	listing := regexp.MustCompile(`(?m)^\S+\.` + function + ` STEXT.*\n(\t.*\n)*`).Find(compile(t, "-gcflags=-S", dir))
+	var got []string
+	for _, call := range regexp.MustCompile(`\tCALL\t(\S+/\w+\.)?([^\s]+?)(\(SB\))?\n`).FindAllSubmatch(listing, -1) {
+		if name := string(call[2]); !strings.HasPrefix(name, "runtime.") {
+			got = append(got, name)
+		}
+	}
+	if slices.Sort(got); !slices.Equal(slices.Compact(got), slices.Sorted(slices.Values(want))) {
+		t.Errorf("%s calls %q, want %q", function, got, want)
+	}
+}
+
+// compile returns what the compiler prints, without type arguments.
+func compile(t *testing.T, args ...string) []byte {
+	t.Helper()
+	if _, err := exec.LookPath("go"); err != nil || runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64" {
+		t.Skip("needs the go command on amd64 or arm64")
+	}
+	// Asking for export data compiles without linking.
+	list := exec.CommandContext(t.Context(), "go", append([]string{"list", "-export"}, args...)...)
+	list.Env = append(os.Environ(), "GOFLAGS=") // build tags and coverage change the costs
+	report, err := list.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, report)
+	}
+	return regexp.MustCompile(`\[.*\]`).ReplaceAll(report, nil)
 }

@@ -1,0 +1,12 @@
+package pool_test
+
+import (
+	"testing"
+
+	"github.com/choicepool/choicepool/internal/inlinetest"
+)
+
+// As calls, Acquire and Release take twice the time.
+func TestHotPathsInline(t *testing.T) {
+	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Hot", "(*shard).acquireListed", "(*shard).releaseRare", "(*shard).opened")
+}
