@@ -164,23 +164,57 @@ func TestEveryTransitionOnBothSidesOfTheBarrier(t *testing.T) {
 	})
 }
 
-// A full container's colors can spell a header that names any container.
-func TestColorsThatLookLikeALinkAreNotFollowed(t *testing.T) {
+// spell makes container k of a 4-color chain full, with first as its first word.
+func (r *rig) spell(k, first uint64) {
+	for color := range uint8(4) {
+		r.set(k*r.size+100+uint64(color), color)
+	}
+	for i := range uint64(32) {
+		r.set(k*r.size+i, uint8(first>>(62-2*i)%4))
+	}
+}
+
+// A full container's colors can spell the header of a guest of any container.
+func TestColorsThatLookLikeAHeaderAreNotFollowed(t *testing.T) {
 	for target := range uint64(6) {
 		r := newRig(t, 4, 5)
-		r.complete(0)
+		header := r.chain.boxes.Guest(0, target).Header
+		r.spell(0, uint64(header))
 		r.complete(3) // the guest of container 1
 		r.set(r.witness(2, 1), 1)
-		r.set(40, 3)
-		r.set(41, 2)
-		r.set(42, 1)
-		r.set(30, uint8(target/4))
-		r.set(31, uint8(target%4))
-		if got := r.chain.boxes.FrontHeader(0).Mate(); got != target {
-			t.Fatalf("the colors spell %d, want %d", got, target)
+		if got := r.chain.boxes.FrontHeader(0); got != header {
+			t.Fatalf("the colors spell %#x, want %#x", got, header)
 		}
 		r.compare()
 	}
+}
+
+// On zeroed memory the dirt of every blank container names container 0.
+func TestColorsThatNameABlankContainerDoNotPairWithIt(t *testing.T) {
+	r := newRig(t, 4, 5)
+	r.chain = Over(make([]uint64, container.Words(r.chain.n, 4)), r.chain.n, 4)
+	r.spell(0, 3)
+	r.compare()
+}
+
+func TestFirstWriteAnywhereInTheTail(t *testing.T) {
+	r := newRig(t, 4, 0)
+	n := r.size - 1
+	for x := range n {
+		r.chain, r.model = Over(make([]uint64, container.Words(n, 4)), n, 4), model.NewColoring[uint8](n)
+		r.set(x, 2)
+		r.compare()
+	}
+}
+
+func TestMoveFindsColorZeroInBlankContainers(t *testing.T) {
+	r := newRig(t, 3, 3)
+	for range r.chain.n {
+		x, ok := r.chain.Move(0, 1)
+		r.must(r.model.CheckChoice(0, x, ok))
+		r.model.SetColor(x, 1)
+	}
+	r.compare()
 }
 
 func TestCheckSeesDamage(t *testing.T) {
