@@ -5,7 +5,7 @@
 //
 // [Dict] is the fast one. It takes a few percent more than the colors alone.
 // [Succinct] is the paper's structure. It takes log2(colors) bits an element and
-// nothing more, and is several times slower. Pick it when memory decides and the
+// nothing more, and is much slower. Pick it when memory decides and the
 // number of colors is not a power of two: three colors take a fifth less than in
 // a Dict, and five colors two fifths less.
 //
@@ -84,7 +84,7 @@
 //
 //	Color, Count, Reset          O(1)
 //	SetColor, Choice, Move       O(m), and a few words if the colors are well mixed
-//	NewSuccinct, SuccinctOver    O(1), plus under 100 constants that depend on n
+//	NewSuccinct, SuccinctOver    O(1), plus constants for at most 33 tree levels
 //	All                          O(m) for each element and each change in the loop
 //	Close                        O(pages touched)
 //

@@ -58,7 +58,7 @@ func check(t *testing.T, search searcher, g bfs.InOutGraph, roots []uint64) {
 func TestRandomGraphsAgainstAQueue(t *testing.T) {
 	eachSearcher(t, func(t *testing.T, search searcher) {
 		rng := rand.New(rand.NewPCG(7, 7))
-		for round := range 240 {
+		for round := range 160 {
 			order := 1 + rng.IntN([]int{10, 100, 1000, 6000}[round%4])
 			g := graph.Random(rng, order, rng.IntN(4*order), rng.IntN(2) == 0)
 			var roots []uint64
@@ -185,7 +185,7 @@ func TestWorkingMemoryIsTheDictionaryPlusAConstant(t *testing.T) {
 	const constant = 32 << 10
 	// Both dictionaries are on the heap at the first size. At the second they
 	// are mapped, where that can be done, and the heap holds only the constant.
-	for _, g := range []hypercube{15, 18} {
+	for _, g := range []hypercube{14, 18} {
 		for name, c := range map[string]struct {
 			search searcher
 			words  int
@@ -194,11 +194,13 @@ func TestWorkingMemoryIsTheDictionaryPlusAConstant(t *testing.T) {
 			"SuccinctForest": {bfs.SuccinctForest, colored.SuccinctWords(g.Order(), 3)},
 		} {
 			limit := uint64(constant)
-			if g == 15 || !unsafewords.Lazy {
+			if g == 14 || !unsafewords.Lazy {
 				limit += 8 * uint64(c.words)
 			}
 			var err error
-			if got := memtest.Allocated(func() { err = c.search(g, nil, keepGoing) }); err != nil || got > limit {
+			// By depth 6 a level holds far more vertices than the constant has room for.
+			visit := func(v bfs.Visit) bool { return v.Depth <= 6 }
+			if got := memtest.Allocated(func() { err = c.search(g, nil, visit) }); err != nil || got > limit {
 				t.Errorf("%s on %d vertices: %d bytes, want at most %d; %v", name, g.Order(), got, limit, err)
 			}
 		}

@@ -19,7 +19,8 @@
 //
 // Each adds less than 32 KiB, whatever the graph. The dictionary starts in
 // constant time, so a search from a few roots costs only what it reaches. Forest
-// is several times faster: use SuccinctForest when the last fifth of the memory matters.
+// is far faster, most of all where levels are narrow: use SuccinctForest only when
+// the last fifth of the memory matters.
 //
 // # Limits
 //

@@ -19,6 +19,10 @@ const (
 // block of the dictionary, the upkeep of the dictionary's index.
 const shortlistLen = 1024
 
+// prepareAfter is the inverse of the share of all vertices that a search must
+// have reached before it spends time and memory on the whole dictionary.
+const prepareAfter = 128
+
 // Forest searches g in about 2 bits a vertex.
 //
 // It takes its roots from roots, or in ascending order if roots is nil. Vertices
@@ -46,6 +50,17 @@ type levelSearch struct {
 	graph         Graph
 	colors        *colored.Dict
 	current, next []uint64 // the two levels' shortlists
+	prepared      bool
+}
+
+// prepare writes to each cache line of the dictionary in ascending order, and
+// changes no color. A Dict is quickest where it has been written without gaps.
+func (f *levelSearch) prepare() {
+	const verticesPerLine = 256
+	for v := uint64(0); v < f.order; v += verticesPerLine {
+		f.colors.SetColor(v, f.colors.SetColor(v, settled))
+	}
+	f.prepared = true
 }
 
 func (f *levelSearch) grow(root uint64) error {
@@ -56,6 +71,9 @@ func (f *levelSearch) grow(root uint64) error {
 	waiting, reached := evenLevel, oddLevel
 	// A level has vertices in the dictionary only if its shortlist is full.
 	for depth := uint64(1); len(current) > 0; depth++ {
+		if !f.prepared && colors.Count(unseen) < f.order-f.order/prepareAfter {
+			f.prepare()
+		}
 		for i := 0; ; i++ {
 			var u uint64
 			if i < len(current) {

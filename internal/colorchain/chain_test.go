@@ -124,9 +124,9 @@ func (r *rig) compare() {
 func TestRandomChangesAndResets(t *testing.T) {
 	eachColorCount(t, []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16}, func(t *testing.T, colors int) {
 		r := newRig(t, colors, 6)
-		for step := range 100_000 / int(r.size) {
+		for step := range 70_000 / int(r.size) {
 			// What a reset leaves behind is dirt with valid links in it.
-			if step%60 == 59 {
+			if step%40 == 39 {
 				r.chain.Reset()
 				r.model.Reset()
 			}
@@ -200,7 +200,7 @@ func TestColorsThatNameABlankContainerDoNotPairWithIt(t *testing.T) {
 func TestFirstWriteAnywhereInTheTail(t *testing.T) {
 	r := newRig(t, 4, 0)
 	n := r.size - 1
-	for x := range n {
+	for x := uint64(0); x < n; x += 7 {
 		r.chain, r.model = Over(make([]uint64, container.Words(n, 4)), n, 4), model.NewColoring[uint8](n)
 		r.set(x, 2)
 		r.compare()

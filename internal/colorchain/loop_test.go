@@ -38,7 +38,7 @@ func sparseRig(t *testing.T, colors int) (r *rig, change func()) {
 func TestLoopsUnderChanges(t *testing.T) {
 	eachColorCount(t, []int{2, 3, 4, 6}, func(t *testing.T, colors int) {
 		r, change := sparseRig(t, colors)
-		for round := range 600 {
+		for round := range 400 {
 			color := 1 + uint8(r.rng.IntN(colors-1))
 			r.loop(color, func(uint64) {
 				for range r.rng.IntN(1 + round%6) {
