@@ -9,7 +9,7 @@ import (
 
 func FuzzHeap(f *testing.F) {
 	fuzzChecker(f, func(pick func(int) int) (*heapcheck.Checker, error) {
-		return heapcheck.New(marksweep.Config{MaxObjects: pick(70), MaxWords: pick(256)}, pick)
+		return heapcheck.New(marksweep.Config{MaxObjects: pick(200), MaxWords: 3 * pick(256)}, pick)
 	})
 }
 

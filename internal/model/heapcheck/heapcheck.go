@@ -48,10 +48,12 @@ func New(config marksweep.Config, pick func(n int) int) (*Checker, error) {
 // Step makes a call on the heap and checks the outcome.
 func (c *Checker) Step() error {
 	switch op := c.pick(64); {
-	case op < 14 || len(c.alive) == 0:
+	case op < 13 || len(c.alive) == 0:
 		return c.alloc()
+	case op < 14:
+		return c.grow(c.pick(128))
 	case op < 36:
-		return c.link()
+		return c.link(c.someAlive(), c.someAlive())
 	case op < 40:
 		return c.addRoot(c.someAlive())
 	case op < 47:
@@ -92,8 +94,18 @@ func (c *Checker) alloc() error {
 	return err
 }
 
-func (c *Checker) link() error {
-	from, to := c.someAlive(), c.someAlive()
+// grow adds many objects, each linked from an older one, so that the graph
+// spreads over slots that lie far apart.
+func (c *Checker) grow(objects int) (err error) {
+	for ; objects > 0 && err == nil; objects-- {
+		if err = c.alloc(); err == nil {
+			err = c.link(c.someAlive(), c.alive[len(c.alive)-1])
+		}
+	}
+	return err
+}
+
+func (c *Checker) link(from, to marksweep.Ref) error {
 	if c.pick(6) == 0 {
 		to = 0
 	}
@@ -146,7 +158,7 @@ func (c *Checker) step() error {
 	if !c.running {
 		c.born, c.claimed = refSet{}, c.reachable()
 	}
-	c.running = !c.heap.Step(c.pick(8))
+	c.running = !c.heap.Step(c.pick(8) << c.pick(4))
 	needed := c.reachable()
 	return c.bury(func(r marksweep.Ref, alive bool) bool {
 		if alive {
