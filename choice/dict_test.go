@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/chain"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/memtest"
 	"github.com/choicepool/choicepool/internal/model"
@@ -144,6 +146,52 @@ func TestStartWritesNothing(t *testing.T) {
 	d := must(choice.Over(words, 64000))
 	if d.Clear(); !slices.Equal(words, dirty(1000)) {
 		t.Error("Over or Clear wrote to the words")
+	}
+}
+
+// upperBits returns the elements that make word the upper word of cell 0.
+func upperBits(word uint64) (elements []uint64) {
+	for ; word != 0; word &= word - 1 {
+		elements = append(elements, 64+uint64(bits.TrailingZeros64(word)))
+	}
+	return elements
+}
+
+// Cell 1 is garbage that links to cell 0. In each way there is, cell 0 comes to
+// hold a value that links back.
+func TestValuesThatLookLikeLinks(t *testing.T) {
+	link := chain.Link(1)
+	for name, c := range map[string]struct {
+		n, before uint64
+		change    func(d *choice.Dict)
+	}{
+		"Insert": {256, link &^ (1 << 31), func(d *choice.Dict) { d.Insert(64 + 31) }},
+		"Delete": {256, link | 1<<30, func(d *choice.Dict) { d.Delete(64 + 30) }},
+		"Take":   {256, link | 1, func(d *choice.Dict) { d.Take() }},
+		"Expand": {128, link, func(d *choice.Dict) { _ = d.Expand(false) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := must(choice.Over([]uint64{0, 0, 1, chain.Link(0)}, c.n))
+			for _, x := range upperBits(c.before) {
+				d.Insert(x)
+			}
+			if c.change(d); d.Universe() <= 128 {
+				t.Fatal("there is no cell 1")
+			}
+			wantMembers(t, d, upperBits(link))
+		})
+	}
+}
+
+func TestLoopFollowsTheCellsToNewMemory(t *testing.T) {
+	d := must(choice.New(128))
+	d.Insert(1)
+	d.Insert(2)
+	steps := 0
+	for x := range d.All() {
+		if steps++; d.Expand(false) != nil || !d.Delete(3-x) || steps > 1 {
+			t.Fatalf("step %d gave %d", steps, x)
+		}
 	}
 }
 

@@ -129,12 +129,9 @@ func TestPackedRefusals(t *testing.T) {
 // looks like a link to the last cell.
 func TestFalseLinkKeepsTheBarrier(t *testing.T) {
 	p := must(choice.InitPacked([]uint64{0, 0, 0, chain.Link(0), 0}, 256))
-	var want []uint64
-	for i := range uint64(64) {
-		if chain.Link(1)>>i&1 != 0 {
-			p.Insert(64 + i)
-			want = append(want, 64+i)
-		}
+	want := upperBits(chain.Link(1))
+	for _, x := range want {
+		p.Insert(x)
 	}
 	if got := members(p); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -85,7 +85,7 @@ func (b *bitmap) forget() {
 }
 
 func (b *bitmap) has(offset uint64) bool {
-	known := offset < b.dense || offset < b.size && offset/blockIDs > b.mark && b.strays.Contains(offset/blockIDs)
+	known := offset < b.dense || offset < b.size && b.strays.Contains(offset/blockIDs)
 	return known && b.first+offset != b.parked && b.words[offset/wordIDs]>>(offset%wordIDs)&1 != 0
 }
 

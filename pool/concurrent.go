@@ -22,13 +22,13 @@ import (
 // snapshot is loaded into it.
 type Concurrent[T ID] struct {
 	lanes atomic.Pointer[lanes] // nil while there is no range
-	waits atomic.Uint64
-	_     [128]byte // the lines above are read by every call, those below written
+	_     [128]byte             // every call reads the line above, and some write those below
 
 	whole   sync.Mutex // taken before the lanes' locks; guards the rest
 	space   space
 	peak    uint64 // of space, when it was locked
 	waiters waitQueue
+	waits   uint64
 	closed  bool
 
 	saving sync.Mutex // taken before whole
@@ -235,7 +235,7 @@ func (p *Concurrent[T]) Stats() Stats {
 	defer p.unlock()
 	stats := p.lock().stats()
 	if l := p.lanes.Load(); l != nil {
-		stats.Waits = p.waits.Load()
+		stats.Waits = p.waits
 		stats.Bytes += l.bytes()
 	}
 	return stats

@@ -126,17 +126,17 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 	eachOrder(t, func(t *testing.T, order pool.Option) {
 		for round := range uint64(25) {
 			p := nearlyFull(t, order, ids, spacing)
-			var clock atomic.Int64
+			var clock atomic.Int32
 			history := make([]porcupine.Operation, workers*calls)
 			together(workers, func(worker int) {
 				random := rand.New(rand.NewPCG(round, uint64(worker)))
 				for i := range calls {
-					start := clock.Inc()
+					start := int64(clock.Inc())
 					if random.IntN(4) == 0 {
 						runtime.Gosched()
 					}
 					c, r := randomCall(p, ids, random)
-					history[worker*calls+i] = porcupine.Operation{ClientId: worker, Call: start, Input: c, Output: r, Return: clock.Inc()}
+					history[worker*calls+i] = porcupine.Operation{ClientId: worker, Call: start, Input: c, Output: r, Return: int64(clock.Inc())}
 				}
 			})
 			if !porcupine.CheckOperations(linearizable(ids), history) {
@@ -175,7 +175,7 @@ func TestOneOfTwoReleasesWins(t *testing.T) {
 	p := must(pool.NewConcurrent(0, 1<<16))
 	ids := make([]int, 20_000)
 	wantErr(t, nil, p.AcquireN(ids))
-	var wins atomic.Int64
+	var wins atomic.Int32
 	together(2, func(int) {
 		for _, id := range ids {
 			if p.Release(id) == nil {
@@ -183,7 +183,7 @@ func TestOneOfTwoReleasesWins(t *testing.T) {
 			}
 		}
 	})
-	if wins.Load() != int64(len(ids)) || p.Len() != 0 {
+	if int(wins.Load()) != len(ids) || p.Len() != 0 {
 		t.Errorf("%d releases of %d IDs succeeded, and %d are left", wins.Load(), len(ids), p.Len())
 	}
 }

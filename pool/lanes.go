@@ -36,10 +36,13 @@ type lane struct {
 // peaks, and a shard's distance below its own is its spare. A shard without spare
 // borrows some from another, and raises its peak only if no shard has any.
 type lanes struct {
+	// spare has the bit of each lane with spare, changed under that lane's lock. It
+	// comes first to be aligned on 32-bit systems.
+	spare atomic.Uint64
+
 	idRange
 	shift uint64
 	lanes []lane
-	spare atomic.Uint64      // has the bit of each lane with spare; changed under that lane's lock
 	hints [256]atomic.Uint32 // by unsafewords.StackHint, the lane to try first
 }
 
@@ -134,9 +137,6 @@ func (l *lanes) borrow(to, from uint64) {
 	}
 	defer l.lanes[to].Unlock()
 	defer l.lanes[from].Unlock()
-	if l.lanes[to].diverted {
-		return
-	}
 	lender, borrower := l.lanes[from].shard, l.lanes[to].shard
 	n := lender.cede(ceilDiv(lender.spare(), 2))
 	borrower.peak, borrower.slack = borrower.peak+n, borrower.slack+n

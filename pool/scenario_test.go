@@ -177,6 +177,20 @@ func TestAnyStaysDense(t *testing.T) {
 	}
 }
 
+// The peak is passed by IDs never used before, and left by a release far away.
+func TestPeakBesideADistantID(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p := must(open(k, 0, 99_999))
+		wantErr(t, nil, p.Reserve(99_999))
+		for range 10 {
+			must(p.Acquire())
+		}
+		if wantErr(t, nil, p.Release(99_999)); p.Stats().Peak != 11 {
+			t.Errorf("got %v", p.Stats())
+		}
+	})
+}
+
 func TestLoopMayChangeThePool(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		for name, stop := range map[string]func(p subject[int]) error{

@@ -84,3 +84,19 @@ func TestFullTree(t *testing.T) {
 		}
 	}
 }
+
+// A goroutine can pick up the lanes just before Resize replaces them.
+func TestRetiredLanesGiveUp(t *testing.T) {
+	p, err := NewConcurrent(0, 99)
+	if err != nil {
+		t.Fatal(err)
+	}
+	old := p.lanes.Load()
+	if err := errors.Join(p.Reserve(7), p.Resize(199)); err != nil {
+		t.Fatal(err)
+	}
+	_, acquired := old.acquire()
+	if _, answered := old.inUse(7); answered || acquired || old.release(7) || !p.InUse(7) {
+		t.Error("retired lanes still answer")
+	}
+}

@@ -32,7 +32,7 @@ func (p *Concurrent[T]) acquireOrQueue() (T, *waiter, error) {
 	sp := p.lock()
 	defer p.unlock()
 	if sp.full() {
-		p.waits.Inc()
+		p.waits++
 		return 0, p.waiters.add(), nil
 	}
 	var id [1]T
