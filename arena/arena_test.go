@@ -216,6 +216,23 @@ func TestFreedSlotsAreUsedAgain(t *testing.T) {
 	}
 }
 
+// Each span is left with one free slot too few to be used again.
+func TestWaitingSlotsNeverCostCapacity(t *testing.T) {
+	const capacity, words, slots, waiting = 1 << 21, 17, 32, 3
+	a := newArena(t, capacity)
+	var previous [][]uint64
+	for a.Stats().Asked+slots*words <= capacity {
+		var span [][]uint64
+		for range slots {
+			span = append(span, alloc(t, a, words))
+		}
+		for _, block := range previous {
+			check(t, a.Free(block))
+		}
+		previous = span[:waiting]
+	}
+}
+
 func TestBlockIsZeroedUpToTheUntouchedPages(t *testing.T) {
 	a := newArena(t, 1<<16)
 	for words := 1024; words < 1500; words += 64 {
