@@ -1,6 +1,10 @@
 package colored
 
-import "testing"
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
 
 // edgeSizes straddle the ends of words and blocks.
 var edgeSizes = []uint64{0, 1, 2, 63, 64, 65, 100, 256, 257, 513, 3000}
@@ -18,6 +22,21 @@ func TestRandomChanges(t *testing.T) {
 			c.compare()
 			if round == 2 {
 				c.reset()
+			}
+		}
+	})
+}
+
+// Noise almost never decodes to a number out of range, but runs of ones do.
+func TestScatteredChangesOnAllOnes(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		for _, colors := range []int{3, 5, 6, 7} {
+			for n := uint64(2000); n < 30000; n += n / 8 {
+				c := k.filled(t, n, colors, func(*rand.Rand) uint64 { return math.MaxUint64 })
+				for range 60 {
+					c.set(c.random.Uint64N(n), c.anyColor())
+				}
+				c.compare()
 			}
 		}
 	})

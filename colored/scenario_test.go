@@ -87,13 +87,20 @@ func (k kind) fresh(t *testing.T, n uint64, colors int) dictionary {
 }
 
 // dirty starts a dictionary on noise mixed with small numbers, which look like
-// links. The word after its last must survive the test.
+// links.
 func (k kind) dirty(t *testing.T, n uint64, colors int) *checked {
+	t.Helper()
+	return k.filled(t, n, colors, func(random *rand.Rand) uint64 { return random.Uint64() >> (random.UintN(2) * 61) })
+}
+
+// filled starts a dictionary on words that come from dirt. The word after its
+// last must survive the test.
+func (k kind) filled(t *testing.T, n uint64, colors int, dirt func(*rand.Rand) uint64) *checked {
 	t.Helper()
 	random := rand.New(rand.NewPCG(n, uint64(colors)))
 	words := make([]uint64, k.words(n, colors)+1)
 	for i := range words {
-		words[i] = random.Uint64() >> (random.UintN(2) * 61)
+		words[i] = dirt(random)
 	}
 	guard := words[len(words)-1]
 	t.Cleanup(func() {

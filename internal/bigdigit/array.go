@@ -53,7 +53,8 @@ func (a *Array) Get(i uint64) uint64 {
 	return a.getUnaligned(i)
 }
 
-// Set changes digit i to x.
+// Set changes digit i to x. An x above the largest digit damages others, so what
+// a digit reads as before it is set must never be stored.
 func (a *Array) Set(i, x uint64) {
 	if a.width == 64 {
 		a.words[i] = x

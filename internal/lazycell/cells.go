@@ -113,7 +113,10 @@ func (c *Cells) extendFront(k uint64) {
 	if blank != k {
 		c.Digits.Set(blank*c.length, back)
 		c.Digits.Set(back*c.length, blank)
-		c.Digits.Set(blank*c.length+1, c.Digits.Get(k*c.length+1))
+		// If k is at the back it keeps no digit but dirt, which may be too large to store.
+		if back != k {
+			c.Digits.Set(blank*c.length+1, c.Digits.Get(k*c.length+1))
+		}
 	}
 	if blank != edge {
 		c.SetFirst(edge, edgeFirst)

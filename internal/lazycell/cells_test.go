@@ -45,6 +45,25 @@ func TestCellsAgainstModelOnPlausibleLinks(t *testing.T) {
 	}
 }
 
+// Memory of all ones reads as digits that are out of range. Storing one of those
+// anywhere would spill over into its neighbors.
+func TestTouchNeverCopiesDirt(t *testing.T) {
+	const largest = 1e18 - 1
+	rng := rand.New(rand.NewPCG(5, 5))
+	for count := range uint64(40) {
+		total := count*length + 2
+		words := slices.Repeat([]uint64{math.MaxUint64}, int(bigdigit.Words(total, largest)))
+		cells := Over(bigdigit.Over(words, total, largest), count, length, 2)
+		want := make([][]uint64, count+1)
+		for _, i := range rng.Perm(len(want)) {
+			k := uint64(i)
+			touchAndCheckOrder(t, &cells, k)
+			want[k] = make([]uint64, min(length, total-k*length))
+			checkCells(t, &cells, want)
+		}
+	}
+}
+
 func blanks(c *Cells) []uint64 {
 	var list []uint64
 	for position := c.Touched(); position < c.count; position++ {
