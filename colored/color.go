@@ -31,14 +31,26 @@ func tooFewWords(n uint64, colors, need, got int) error {
 	return fmt.Errorf("%w: %d elements of %d colors need %d, got %d", ErrTooFewWords, n, colors, need, got)
 }
 
-// badElement is the panic message for an element outside a universe of n.
-func badElement(x, n uint64) string {
-	return fmt.Sprintf("colored: element %d out of range [0, %d)", x, n)
+// refuseElement panics about an element outside a universe of n. It returns
+// false instead if the dictionary has no colors, which means that it is closed.
+// It stays out of line so that the range checks inline.
+//
+//go:noinline
+func refuseElement(x, n uint64, colors int) bool {
+	if colors > 0 {
+		panic(fmt.Sprintf("colored: element %d out of range [0, %d)", x, n))
+	}
+	return false
 }
 
-// badColor is the panic message for a color that the dictionary does not have.
-func badColor(c Color, colors int) string {
-	return fmt.Sprintf("colored: color %d out of range [0, %d)", c, colors)
+// refuseColor is refuseElement for a color.
+//
+//go:noinline
+func refuseColor(c Color, colors int) bool {
+	if colors > 0 {
+		panic(fmt.Sprintf("colored: color %d out of range [0, %d)", c, colors))
+	}
+	return false
 }
 
 // usedAfterClose is the panic message of a method that has no result to

@@ -47,7 +47,7 @@ func (d *Dict) Count(c Color) uint64 {
 	if int(c) < len(d.classes) {
 		return d.classes[c].count
 	}
-	d.refuse(c)
+	refuseColor(c, len(d.classes))
 	return 0
 }
 
@@ -163,27 +163,10 @@ func (d *Dict) Move(from, to Color) (uint64, bool) {
 	return x, true
 }
 
-// holds reports whether the dictionary is open, and panics if it is and x is
-// not one of its elements.
-func (d *Dict) holds(x uint64) bool {
-	if x >= d.n && !d.closed() {
-		panic(badElement(x, d.n))
-	}
-	return x < d.n
-}
+func (d *Dict) holds(x uint64) bool { return x < d.n || refuseElement(x, d.n, len(d.classes)) }
 
-// accepts reports whether the dictionary is open, and panics if it is and c is
-// not one of its colors.
 func (d *Dict) accepts(c Color) bool {
-	return int(c) < len(d.classes) || d.refuse(c)
-}
-
-//go:noinline
-func (d *Dict) refuse(c Color) bool {
-	if !d.closed() {
-		panic(badColor(c, len(d.classes)))
-	}
-	return false
+	return int(c) < len(d.classes) || refuseColor(c, len(d.classes))
 }
 
 func (d *Dict) closed() bool { return len(d.classes) == 0 }

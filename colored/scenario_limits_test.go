@@ -71,6 +71,9 @@ func TestEveryMethodAfterClose(t *testing.T) {
 		if d.Color(1) != 0 || d.SetColor(1, 2) != 0 || d.Count(0) != 0 || d.Universe() != 0 || d.Colors() != 0 {
 			t.Error("a closed dictionary answers other than zero")
 		}
+		if d.Count(200) != 0 || len(slices.Collect(d.All(200))) > 0 {
+			t.Error("a closed dictionary has elements of a color that it never had")
+		}
 		wantPanic(t, d.Reset, "closed")
 	})
 }

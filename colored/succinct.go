@@ -154,7 +154,10 @@ func (s *Succinct) Move(from, to Color) (uint64, bool) {
 func (s *Succinct) All(c Color) iter.Seq[uint64] {
 	s.accepts(c)
 	return func(yield func(uint64) bool) {
-		s.chain.Each(uint8(c), func(x uint64) bool { return yield(x) && s.colors != 0 })
+		if s.closed() {
+			return
+		}
+		s.chain.Each(uint8(c), func(x uint64) bool { return yield(x) && !s.closed() })
 		runtime.KeepAlive(s)
 	}
 }
@@ -162,7 +165,7 @@ func (s *Succinct) All(c Color) iter.Seq[uint64] {
 // Reset gives every element color 0, in a time that does not depend on n, and
 // ends the running loops. It keeps the memory. It panics if the dictionary is closed.
 func (s *Succinct) Reset() {
-	if s.colors == 0 {
+	if s.closed() {
 		panic(usedAfterClose("Reset"))
 	}
 	s.chain.Reset()
@@ -177,34 +180,11 @@ func (s *Succinct) Close() error {
 	return region.Close()
 }
 
-// holds reports whether the dictionary is open, and panics if it is and x is
-// not one of its elements.
-func (s *Succinct) holds(x uint64) bool {
-	return x < s.n || s.refuseElement(x)
-}
+func (s *Succinct) holds(x uint64) bool { return x < s.n || refuseElement(x, s.n, s.colors) }
 
-// accepts is holds for a color.
-func (s *Succinct) accepts(c Color) bool {
-	return int(c) < s.colors || s.refuseColor(c)
-}
+func (s *Succinct) accepts(c Color) bool { return int(c) < s.colors || refuseColor(c, s.colors) }
 
-// The refusals stay out of line, so that holds and accepts inline.
-//
-//go:noinline
-func (s *Succinct) refuseElement(x uint64) bool {
-	if s.colors != 0 {
-		panic(badElement(x, s.n))
-	}
-	return false
-}
-
-//go:noinline
-func (s *Succinct) refuseColor(c Color) bool {
-	if s.colors != 0 {
-		panic(badColor(c, s.colors))
-	}
-	return false
-}
+func (s *Succinct) closed() bool { return s.colors == 0 }
 
 // checkInvariants panics with the state of a Succinct that is broken.
 func (s *Succinct) checkInvariants() {
