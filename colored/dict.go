@@ -4,6 +4,7 @@ import (
 	"runtime"
 
 	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/unsafewords"
 )
@@ -52,18 +53,15 @@ func (d *Dict) Count(c Color) uint64 {
 }
 
 // Color returns the color of x. It panics if x is out of range.
-func (d *Dict) Color(x uint64) Color { return d.color(x, (*Dict).colorWithCare) }
-
-// color takes its slow path as an argument because the compiler counts such a
-// call as cheap. That lets Color inline, which a test guards.
-func (d *Dict) color(x uint64, slow func(*Dict, uint64) Color) (c Color) {
-	if x >= d.direct {
-		return slow(d, x)
-	}
-	x *= d.width
-	c = d.colorOf[uint8(d.fields[x/64]>>(x%64)&d.mask)]
-	runtime.KeepAlive(d)
-	return c
+func (d *Dict) Color(x uint64) Color {
+	return inline.Call(func() Color {
+		if x >= d.direct {
+			return d.colorWithCare(x)
+		}
+		c := d.colorIn(d.fields[d.wordOf(x)], x)
+		runtime.KeepAlive(d)
+		return c
+	})
 }
 
 func (d *Dict) colorWithCare(x uint64) Color {

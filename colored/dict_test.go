@@ -227,4 +227,7 @@ func TestCloseInALoopThatHasChangedTheIndex(t *testing.T) {
 	}
 }
 
-func TestColorInlines(t *testing.T) { inlinetest.Require(t, "(*Dict).Color", "(*Dict).color") }
+func TestColorInlines(t *testing.T) {
+	inlinetest.Require(t, "(*Dict).Color")
+	inlinetest.OnlyCalls(t, ".", `\(\*Dict\)\.Color`, "(*Dict).colorWithCare")
+}
