@@ -148,9 +148,12 @@ func (s *Succinct) Move(from, to Color) (uint64, bool) {
 //
 // The loop may change colors. It yields only elements that have color c at that
 // moment and misses none that keeps it throughout. An element can come again
-// only if the loop changes some color, and the loop always ends. Reset and Close
-// end it at once. Its time follows the number of elements and of changes, not
-// the universe. Loops may be nested and left early, and each keeps these promises.
+// only if the loop changes some color. Its time follows the number of elements
+// and of changes, not the universe. The loop always ends, but one that keeps
+// giving the color c to elements may meet them again for a time that does grow
+// with the universe. Reset and Close end it at once.
+//
+// Loops may be nested and left early, and each keeps these promises.
 func (s *Succinct) All(c Color) iter.Seq[uint64] {
 	s.accepts(c)
 	return func(yield func(uint64) bool) {
