@@ -22,14 +22,15 @@ type columns struct {
 
 // The names by which a header can put the ends in any two columns.
 var (
-	fromNames = []string{"source", "src", "from", "fromnodeid", "start", "origin"}
-	toNames   = []string{"target", "dst", "dest", "destination", "to", "tonodeid", "end"}
+	fromNames = []string{"source", "src", "from", "fromnodeid", "start", "origin", "u", "node1"}
+	toNames   = []string{"target", "dst", "dest", "destination", "to", "tonodeid", "end", "v", "node2"}
 )
 
 // readEdgeList reads from the current line on. The vertices are the numbers
 // from 0 to the greatest that occurs.
 func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
 	firstLine, first := p.lines.Line(), slices.Clone(p.fields)
+	firstHasGap := p.hasGap()
 	var edges []Edge
 	var greatest uint32
 	for more := true; more; more = p.next() {
@@ -37,8 +38,11 @@ func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
 			return nil, p.lines.Errorf("more edges than the limit of %d", MaxEdges)
 		}
 		// Several tabs may only align the columns, but not where one goes missing.
-		if len(p.fields) < len(first) && strings.Contains(p.lines.Text(), "\t\t") {
-			return nil, p.lines.Errorf("an empty cell between two tabs, where line %d has a value", firstLine)
+		if len(p.fields) < len(first) && p.hasGap() {
+			return nil, p.lines.Errorf(emptyCell, firstLine)
+		}
+		if len(p.fields) > len(first) && firstHasGap {
+			return nil, fmt.Errorf("line %d: "+emptyCell, firstLine, p.lines.Line())
 		}
 		edge, err := p.edge(layout)
 		if err != nil {
@@ -54,6 +58,10 @@ func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
 	}
 	return New(int(greatest)+1, edges, directed), nil
 }
+
+const emptyCell = "an empty cell between two tabs, where line %d has a value"
+
+func (p *parser) hasGap() bool { return strings.Contains(p.lines.Text(), "\t\t") }
 
 // isHeading reports whether the line begins with words. One that has a number
 // where a vertex belongs is an edge, if a faulty one.

@@ -58,7 +58,8 @@ func (p *parser) endedWithout(what string) error {
 }
 
 // split cuts the current line into fields, and reports whether there are any. A
-// comment runs from a field that begins with #, % or // to the end of the line.
+// comment runs from #, % or // to the end of the line. It begins in place of a
+// field, or after a number and a blank.
 func (p *parser) split() bool {
 	line := p.lines.Text()
 	separators := separatorsOf(line)
@@ -70,6 +71,9 @@ func (p *parser) split() bool {
 		}
 		var field string
 		field, line = cutField(line, separators)
+		if i := strings.IndexAny(field, blanks); i >= 0 && isComment(strings.TrimSpace(field[i:])) && isNumber(field[:i]) {
+			field, line = field[:i], ""
+		}
 		p.fields = append(p.fields, field)
 	}
 	// Spreadsheets pad rows with empty cells.
@@ -89,11 +93,12 @@ func isComment(text string) bool {
 	return begins("%") || begins("//") || begins("#") && !slices.ContainsFunc(cellErrors, begins)
 }
 
+const blanks = " \t\u00a0"
+
 // separatorsOf returns the characters that end a field on this line. In a line
 // of numbers it is what follows the first one, so that a later comma can be a
 // decimal comma. In a line of words, spaces may be part of the names.
 func separatorsOf(line string) string {
-	const blanks = " \t\u00a0"
 	if rest := strings.TrimLeft(line, `0123456789."+-`); rest != line && strings.ContainsAny(line[:len(line)-len(rest)], "0123456789") {
 		if rest = strings.TrimLeft(rest, blanks); strings.IndexAny(rest, ",;|") == 0 {
 			return rest[:1]
