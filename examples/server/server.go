@@ -18,8 +18,6 @@ const (
 	// lastRequestID is where request IDs wrap. One that is still in use then is skipped.
 	lastRequestID = 1 << 24
 	maxDelay      = time.Minute
-	// headerTimeout bounds how long a silent client holds a slot, or awaits its refusal.
-	headerTimeout = 5 * time.Second
 )
 
 // A server answers HTTP requests on a bounded number of connections.
@@ -28,6 +26,9 @@ type server struct {
 	requestIDs *pool.Concurrent[int]
 	requests   expvar.Int
 	routes     http.ServeMux
+	// readTimeout bounds how long a client that owes a header or a body holds a
+	// slot, or awaits its refusal.
+	readTimeout time.Duration
 }
 
 func newServer(slots int) (*server, error) {
@@ -39,7 +40,7 @@ func newServer(slots int) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &server{table: table{slots: conns}, requestIDs: requestIDs}
+	s := &server{table: table{slots: conns}, requestIDs: requestIDs, readTimeout: 5 * time.Second}
 	s.routes.HandleFunc("GET /{$}", greet)
 	s.routes.Handle("GET /debug/vars", expvar.Handler())
 	return s, nil
@@ -69,9 +70,10 @@ type connKey struct{}
 // of grace to finish. When it returns, every connection is closed.
 func (s *server) serve(ctx context.Context, l *net.TCPListener, grace time.Duration) error {
 	web := &http.Server{
-		Handler:           s,
-		ConnState:         s.table.track,
-		ReadHeaderTimeout: headerTimeout,
+		Handler:     s,
+		ConnState:   s.table.track,
+		ReadTimeout: s.readTimeout,
+		IdleTimeout: -1, // an idle connection stays until its slot is needed
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
 			return context.WithValue(ctx, connKey{}, c)
 		},

@@ -30,11 +30,14 @@ type fixture struct {
 }
 
 // start runs a server. At the end of the test every slot and ID must be free.
-func start(t *testing.T, slots int, grace time.Duration) *fixture {
+func start(t *testing.T, slots int, grace time.Duration, adjust ...func(*server)) *fixture {
 	t.Helper()
 	s, err := newServer(slots)
 	if err != nil {
 		t.Fatal(err)
+	}
+	for _, change := range adjust {
+		change(s)
 	}
 	l, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
@@ -156,6 +159,14 @@ func TestFullTableEvictsTheIdleAndRefusesWithoutOne(t *testing.T) {
 	}
 	if c := f.counts(); c.Admitted != 4 || c.Evicted != 1 || c.Refused != 1 {
 		t.Errorf("counts %+v", c)
+	}
+}
+
+func TestClientThatFallsSilentLosesItsSlot(t *testing.T) {
+	for _, sent := range []string{"", "GET / HT", "GET / HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\n"} {
+		f := start(t, 1, patience, func(s *server) { s.readTimeout = 50 * time.Millisecond })
+		fmt.Fprint(dial(t, f.address), sent)
+		f.await(func(c counts) bool { return c.Admitted == 1 && c.SlotsInUse == 0 })
 	}
 }
 
