@@ -49,7 +49,7 @@ Weights are ignored. The limits are %s vertices and %s edges.`,
 			if err != nil {
 				return usageError("a vertex is a whole number from 0 up")
 			}
-			o.roots = slices.Values([]uint64{root})
+			o.root = &root
 			return nil
 		})
 		return o.run
@@ -58,7 +58,7 @@ Weights are ignored. The limits are %s vertices and %s edges.`,
 
 type bfsOptions struct {
 	succinct, directed, forest, json bool
-	roots                            iter.Seq[uint64]
+	root                             *uint64 // nil means every vertex in turn
 }
 
 // A bfsReport sums up a search.
@@ -86,6 +86,9 @@ func (o *bfsOptions) run(con console, operands []string) error {
 	}); err != nil {
 		return err
 	}
+	if o.root != nil && *o.root >= g.Order() {
+		return fmt.Errorf("root %d is not in [0, %d), the vertices of this graph", *o.root, g.Order())
+	}
 	if o.forest {
 		return o.printForest(con.out, g)
 	}
@@ -100,10 +103,14 @@ func (o *bfsOptions) run(con console, operands []string) error {
 }
 
 func (o *bfsOptions) search(g *graph.Graph, visit func(bfs.Visit) bool) error {
-	if o.succinct {
-		return bfs.SuccinctForest(g, o.roots, visit)
+	var roots iter.Seq[uint64]
+	if o.root != nil {
+		roots = slices.Values([]uint64{*o.root})
 	}
-	return bfs.Forest(g, o.roots, visit)
+	if o.succinct {
+		return bfs.SuccinctForest(g, roots, visit)
+	}
+	return bfs.Forest(g, roots, visit)
 }
 
 func (o *bfsOptions) summarize(con console, g *graph.Graph) (bfsReport, error) {
@@ -155,7 +162,7 @@ func (o *bfsOptions) printForest(w io.Writer, g *graph.Graph) error {
 	if o.json {
 		opening, row, between, closing = "[", "\n"+`  {"vertex": %d, "parent": %d, "tree": %d, "depth": %d}`, ",", "\n]\n"
 	}
-	// The buffer keeps the opening back if the root is bad, and keeps a write's error for Flush.
+	// The buffer keeps a write's error for Flush.
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, opening)
 	separator := ""

@@ -82,7 +82,7 @@ func TestBFSRefusals(t *testing.T) {
 	}{
 		{fork, "", exitUsage, "expected one graph file"},
 		{fork, "-root -1 -", exitUsage, "a vertex is a whole number"},
-		{fork, "-root 4 -", exitFailure, "root 4 is not in [0, 4)"},
+		{fork, "-root 4 -", exitFailure, "choicepool bfs: root 4 is not in [0, 4)"},
 		{fork, "-root 4 -forest -", exitFailure, "root 4 is not in [0, 4)"},
 		{fork + "3,x\n", "-", exitFailure, `standard input: line 5: vertex "x"`},
 	} {
