@@ -41,6 +41,19 @@ func TestSaveFileKeepsLinkAndPermissions(t *testing.T) {
 	}
 }
 
+func TestFirstSaveThroughALink(t *testing.T) {
+	dir, p := t.TempDir(), must(pool.New(1, 9))
+	link, loop := filepath.Join(dir, "link"), filepath.Join(dir, "loop")
+	if os.Symlink("ids", link) != nil {
+		t.Skip("needs symbolic links")
+	}
+	wantErr(t, nil, p.SaveFile(link), errOf(os.Readlink(link)), errOf(pool.LoadFile[int](filepath.Join(dir, "ids"))))
+	wantErr(t, nil, os.Symlink("loop", loop))
+	if p.SaveFile(loop) == nil {
+		t.Error("a link to itself was replaced")
+	}
+}
+
 // The child saves pools of two sizes in turn until it is killed.
 func TestKillDuringSaveFile(t *testing.T) {
 	const variable, size = "CHOICEPOOL_SAVE_FOR_EVER", 1 << 22

@@ -13,25 +13,30 @@ import (
 	"syscall"
 )
 
-// Write makes path hold data. It follows a symbolic link, and keeps the
-// permissions of a file that exists. A crash can leave a file ".choicepool-*.tmp"
-// in the same directory.
+// Write makes path hold data. It follows a symbolic link, also to a file that is
+// yet to be made, and keeps the permissions of a file that exists. A crash can
+// leave a file ".choicepool-*.tmp" in the same directory.
 func Write(path string, data []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	path, err := followLinks(path)
+	if err != nil {
+		return err
 	}
+	perm := fs.FileMode(0o666)
 	old, statErr := os.Stat(path)
-	if statErr == nil && !old.Mode().IsRegular() {
-		return &fs.PathError{Op: "replace", Path: path, Err: errors.New("not a regular file")}
+	if statErr == nil {
+		if !old.Mode().IsRegular() {
+			return &fs.PathError{Op: "replace", Path: path, Err: errors.New("not a regular file")}
+		}
+		perm = old.Mode().Perm()
 	}
-	dir := filepath.Dir(path)
-	temp := filepath.Join(dir, fmt.Sprintf(".choicepool-%016x.tmp", rand.Uint64()))
-	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	dir, _ := filepath.Split(path)
+	temp := dir + fmt.Sprintf(".choicepool-%016x.tmp", rand.Uint64())
+	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return fmt.Errorf("replacing %s: %w", path, err)
 	}
 	if statErr == nil {
-		_ = file.Chmod(old.Mode().Perm()) // some file systems have no permissions
+		_ = file.Chmod(perm) // undoes the umask; some file systems have no permissions
 	}
 	_, err = file.Write(data)
 	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
@@ -40,7 +45,26 @@ func Write(path string, data []byte) error {
 	if err != nil {
 		return errors.Join(err, os.Remove(temp))
 	}
-	return syncDir(dir)
+	return syncDir(dir + ".")
+}
+
+// followLinks returns the path at the end of a chain of symbolic links, whether
+// or not a file is there. No path is cleaned: if a directory is a link, ".."
+// after it is not the directory before it.
+func followLinks(path string) (string, error) {
+	const maxLinks = 40
+	for range maxLinks {
+		target, err := os.Readlink(path)
+		if err != nil {
+			return path, nil //nolint:nilerr // it is no link, or the write reports the cause
+		}
+		if !filepath.IsAbs(target) {
+			dir, _ := filepath.Split(path)
+			target = dir + target
+		}
+		path = target
+	}
+	return "", &fs.PathError{Op: "replace", Path: path, Err: errors.New("too many symbolic links")}
 }
 
 // syncDir makes a rename last, where the system has a way to ask for that.
