@@ -193,7 +193,8 @@ func (p *Concurrent[T]) Order() Order {
 }
 
 // All is [Pool.All]. It holds no lock while the loop's body runs. Each ID was in
-// use just before it came, and none that stays in use is missed.
+// use just before it came, and none that stays in use is missed, unless a load
+// gives the pool another first ID meanwhile.
 func (p *Concurrent[T]) All() iter.Seq[T] {
 	return func(yield func(T) bool) {
 		sp := p.lock()

@@ -26,8 +26,11 @@ func resized[T ID](sp *space, last T) (contents, error) {
 	if c.idRange, err = rangeOf(T(sp.first), last); err != nil {
 		return c, err
 	}
+	if at, used := sp.firstUsedFrom(c.size); used != 0 {
+		return c, sp.refuse(ErrInUse, sp.first+at+lowestBit(used))
+	}
 	c.cursor = min(c.cursor, c.size)
-	return c, sp.vacant(span{c.size, sp.size})
+	return c, nil
 }
 
 // replace makes the space hold the given contents. The counters go on.

@@ -15,7 +15,7 @@ func (sp *space) marshalKubernetes() ([]byte, error) {
 	if sp.size == 0 {
 		return nil, ErrClosed
 	}
-	if at, used := sp.firstUsed(span{maxKubernetesBytes * 8, sp.size}); used != 0 {
+	if at, used := sp.firstUsedFrom(maxKubernetesBytes * 8); used != 0 {
 		return nil, fmt.Errorf("%w: offset %d is in use, and Kubernetes' form is limited to %d offsets",
 			ErrTooLarge, at+lowestBit(used), maxKubernetesBytes*8)
 	}

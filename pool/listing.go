@@ -23,6 +23,9 @@ func (s *shard) prepare(block uint64) {
 	}
 	if block != s.mark {
 		s.strayTouches++
+		if !s.strays.Contains(block-1) && !s.strays.Contains(block+1) {
+			s.loneTouches++
+		}
 	}
 	s.listed[block] = 1<<s.touch(block) - 1
 	s.highestMark = max(s.highestMark, s.mark)

@@ -101,3 +101,38 @@ func TestNoAllocation(t *testing.T) {
 		}
 	})
 }
+
+// A Concurrent has more shards on a larger machine.
+func TestManyProcessorsCostLittleMemory(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(64))
+	t.Run("million", TestTenOfAMillionHoldLittle)
+	t.Run("huge", TestHugePoolHoldsLittle)
+}
+
+func TestBytesFollowADistantRange(t *testing.T) {
+	memtest.NeedHugeMappings(t)
+	const from, ids = 1 << 39, 1 << 24
+	eachKind(t, func(t *testing.T, k kind) {
+		p := must(open[uint64](k, 0, 1<<40-1))
+		wantErr(t, nil, p.ReserveRange(from+1<<20, from+1<<20+ids-1))
+		if held := p.Stats().Bytes; held < ids/8 || held > 2*ids/8 {
+			t.Errorf("%d bytes for %d IDs", held, ids)
+		}
+		wantErr(t, nil, p.Close())
+	}, pool.Any, pool.Lowest)
+}
+
+func TestEmptyDistantBlocksBlockNothing(t *testing.T) {
+	const last, kept = 1<<28 - 1, 1<<27 + 1<<26 + 70
+	eachKind(t, func(t *testing.T, k kind) {
+		p := must(open(k, 0, last))
+		for id := last; id > 0; id -= 1 << 22 {
+			wantErr(t, nil, p.Reserve(id), p.Release(id))
+		}
+		wantErr(t, nil, p.Reserve(3), p.Reserve(kept))
+		wantErr(t, pool.ErrTooLarge, errOf(p.MarshalKubernetes()))
+		wantErr(t, pool.ErrInUse, p.Resize(kept-1), p.Resize(3))
+		wantErr(t, nil, p.Release(kept), errOf(p.MarshalKubernetes()), p.Resize(3))
+		wantUsed(t, p, 3)
+	}, pool.Any, pool.Lowest)
+}

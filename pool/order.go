@@ -20,7 +20,8 @@ const (
 	// as possible.
 	Cyclic
 	// Random returns the first free ID from a random start. The IDs are neither
-	// uniform nor secret.
+	// uniform nor secret. In a huge range each lands far from all others, and so
+	// takes a few pages of memory.
 	Random
 )
 

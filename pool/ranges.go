@@ -107,21 +107,13 @@ func (sp *space) reserve(id uint64) error {
 	return nil
 }
 
-// vacant checks that no offset of a span is in use.
-func (sp *space) vacant(in span) error {
-	if at, used := sp.firstUsed(in); used != 0 {
-		return sp.refuse(ErrInUse, sp.first+at+lowestBit(used))
-	}
-	return nil
-}
-
 func (sp *space) reserveRange(lo, hi uint64) error {
 	in, err := sp.span(lo, hi)
 	if err != nil {
 		return err
 	}
-	if err := sp.vacant(in); err != nil {
-		return err
+	if at, used := sp.firstUsed(in); used != 0 {
+		return sp.refuse(ErrInUse, sp.first+at+lowestBit(used))
 	}
 	sp.change(in, (*shard).take)
 	return nil

@@ -2,8 +2,6 @@ package pool
 
 import (
 	"errors"
-	"fmt"
-	"reflect"
 	"runtime"
 
 	"github.com/choicepool/choicepool/choice"
@@ -48,46 +46,58 @@ type shard struct {
 	open    *choice.Dict // Any: the open blocks
 	tree    fullTree     // the other orders: the touched blocks that are not open
 
-	region       *unsafewords.Region
-	highestMark  uint64 // with strayTouches, bounds the pages written
-	strayTouches uint64
+	region *unsafewords.Region // the space's; a shard in use keeps it mapped
+
+	// These bound the pages written, across resets: the highest mark, the blocks
+	// touched above the mark, and those of them that had no touched neighbor.
+	highestMark, strayTouches, loneTouches uint64
 
 	stack [stackSize]uint64
 }
 
-func newShard(ids idRange, order Order) (*shard, error) {
-	words, blocks := ceilDiv(ids.size, wordIDs), ceilDiv(ids.size, blockIDs)
-	dictWords, endWords := uint64(choice.Words(blocks)), ceilDiv(blocks, 2)
-	indexWords := dictWords
+// A layout is the words that each of a shard's tables takes.
+type layout struct{ words, listed, strays, otherEnd, index uint64 }
+
+func layoutFor(size uint64, order Order) layout {
+	blocks := ceilDiv(size, blockIDs)
+	dict := uint64(choice.Words(blocks))
+	l := layout{words: ceilDiv(size, wordIDs), listed: blocks, strays: dict, otherEnd: ceilDiv(blocks, 2), index: dict}
 	if order != Any {
-		indexWords = treeWords(blocks)
+		l.index = treeWords(blocks)
 	}
-	region, err := unsafewords.New(words + blocks + dictWords + indexWords + endWords)
-	if err != nil {
-		return nil, fmt.Errorf("%w: %d IDs: %w", ErrTooLarge, ids.size, err)
-	}
-	rest := region.Words()
+	return l
+}
+
+// total is rounded up so that two shards never share a pair of cache lines.
+func (l layout) total() uint64 {
+	const linePair = 16
+	return ceilDiv(l.words+l.listed+l.strays+l.otherEnd+l.index, linePair) * linePair
+}
+
+// newShard lays a shard out in a region, from the given word on.
+func newShard(ids idRange, order Order, region *unsafewords.Region, at uint64) (*shard, error) {
+	l, blocks, rest := layoutFor(ids.size, order), ceilDiv(ids.size, blockIDs), region.Words()[at:]
 	cut := func(n uint64) (part []uint64) {
 		part, rest = rest[:n], rest[n:]
 		return part
 	}
 
 	s := &shard{order: order, region: region}
-	s.idRange, s.nobody, s.words, s.listed = ids, ids.first-1, cut(words), cut(blocks)
+	s.idRange, s.nobody, s.words, s.listed = ids, ids.first-1, cut(l.words), cut(l.listed)
 	var straysErr, endsErr, openErr error
-	s.strays, straysErr = choice.Over(cut(dictWords), blocks)
-	s.otherEnd, endsErr = unsafewords.View[uint32](cut(endWords), int(blocks))
+	s.strays, straysErr = choice.Over(cut(l.strays), blocks)
+	s.otherEnd, endsErr = unsafewords.View[uint32](cut(l.otherEnd), int(blocks))
 	if order == Lowest {
 		s.lowestMask = allInUse
 	}
 	if order == Any {
 		s.depth = stackSize
-		s.open, openErr = choice.Over(rest, blocks)
+		s.open, openErr = choice.Over(cut(l.index), blocks)
 	} else {
-		s.tree = treeOver(rest, blocks)
+		s.tree = treeOver(cut(l.index), blocks)
 	}
 	if err := errors.Join(straysErr, endsErr, openErr); err != nil {
-		return nil, errors.Join(err, region.Close())
+		return nil, err
 	}
 	s.reset()
 	return s, nil
@@ -129,22 +139,18 @@ func (s *shard) reset() {
 	s.done()
 }
 
-func (s *shard) close() error {
-	region := s.region
-	*s = shard{}
-	return region.Close()
-}
-
-// bytes estimates from above the memory that the shard holds.
-func (s *shard) bytes() uint64 {
+// pages estimates from above how many pages the shard has written.
+func (s *shard) pages() uint64 {
 	const (
 		tables = 5 + treeLevels // each may start in a page of its own
 		// A block's words, its entry in listed, and a word for its share of the rest.
 		wordsPerBlock = blockWords + 2
 	)
-	pages := s.highestMark*wordsPerBlock/uint64(unsafewords.PageWords()) + tables*(1+s.strayTouches)
-	headers := reflect.TypeFor[shard]().Size() + 2*reflect.TypeFor[choice.Dict]().Size()
-	return s.region.Resident(pages) + uint64(headers)
+	starts := s.loneTouches
+	if s.highestMark > 0 || s.order != Any { // a tree's root is written at once
+		starts++
+	}
+	return (s.highestMark+s.strayTouches)*wordsPerBlock/uint64(unsafewords.PageWords()) + tables*starts
 }
 
 // done ends every method that changes the words. Up to here the region must stay

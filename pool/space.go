@@ -2,9 +2,12 @@ package pool
 
 import (
 	"errors"
+	"fmt"
 	"iter"
 	"math/bits"
 	"runtime"
+
+	"github.com/choicepool/choicepool/unsafewords"
 )
 
 // A space is a pool's whole range, cut into shards at multiples of a power of
@@ -15,6 +18,9 @@ type space struct {
 	order  Order
 	shift  uint64 // offset>>shift is the shard
 	shards []*shard
+	// One region for all shards costs one system call, and a refusal cannot come
+	// after some of them have used up the address space.
+	region *unsafewords.Region
 }
 
 // newSpace cuts the range into at most the given number of shards. The orders
@@ -24,8 +30,14 @@ func newSpace(ids idRange, order Order, shards uint64) (space, error) {
 		shards = 1
 	}
 	sp := space{idRange: ids, order: order, shift: uint64(bits.Len64(max(ceilDiv(ids.size, shards), blockIDs) - 1))}
-	for from := uint64(0); from < ids.size; from += 1 << sp.shift {
-		s, err := newShard(idRange{ids.first + from, min(1<<sp.shift, ids.size-from), ids.signed}, order)
+	last, stride := (ids.size-1)>>sp.shift, layoutFor(1<<sp.shift, order).total()
+	var err error
+	if sp.region, err = unsafewords.New(last*stride + layoutFor(ids.size-last<<sp.shift, order).total()); err != nil {
+		return space{}, fmt.Errorf("%w: %d IDs: %w", ErrTooLarge, ids.size, err)
+	}
+	for i := range last + 1 {
+		from := i << sp.shift
+		s, err := newShard(idRange{ids.first + from, min(1<<sp.shift, ids.size-from), ids.signed}, order, sp.region, i*stride)
 		if err != nil {
 			return space{}, errors.Join(err, sp.close())
 		}
@@ -46,12 +58,13 @@ func spaceFor[T ID](first, last T, opts []Option, shards uint64) (space, error) 
 	return newSpace(ids, c.order, shards)
 }
 
-func (sp *space) close() (err error) {
+func (sp *space) close() error {
+	region := sp.region
 	for _, s := range sp.shards {
-		err = errors.Join(err, s.close())
+		*s = shard{}
 	}
 	*sp = space{}
-	return err
+	return region.Close()
 }
 
 func (sp *space) reset() {
@@ -130,6 +143,20 @@ func (sp *space) stretches() (found []span) {
 type usedWords = iter.Seq2[uint64, uint64]
 
 func (sp *space) usedWords() usedWords { return wordsIn(sp.stretches(), sp.firstUsed) }
+
+// firstUsedFrom is firstUsed for all offsets from the given one on. It looks only
+// at the stretches, because firstUsed pays anew for each gap between them.
+func (sp *space) firstUsedFrom(from uint64) (at, used uint64) {
+	if from >= sp.size {
+		return 0, 0
+	}
+	for _, stretch := range sp.stretches() {
+		if at, used := sp.firstUsed(span{max(from, stretch.from), stretch.to}); used != 0 {
+			return at, used
+		}
+	}
+	return 0, 0
+}
 
 func wordsIn(stretches []span, firstUsed func(span) (at, used uint64)) usedWords {
 	return func(yield func(at, used uint64) bool) {

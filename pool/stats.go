@@ -1,6 +1,11 @@
 package pool
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"reflect"
+
+	"github.com/choicepool/choicepool/choice"
+)
 
 // Stats describes a pool at one moment. Peak, Failed and Waits cover the pool's
 // whole life: Reset, Resize and loads keep them.
@@ -24,12 +29,18 @@ func (s Stats) String() string {
 }
 
 func (sp *space) stats() Stats {
+	if sp.size == 0 {
+		return Stats{}
+	}
 	total := Stats{Capacity: sp.size}
+	var pages uint64
 	for _, s := range sp.shards {
 		total.InUse += s.used()
 		total.Peak += s.highest()
 		total.Failed += s.failed
-		total.Bytes += s.bytes()
+		pages += s.pages()
 	}
+	headers := reflect.TypeFor[shard]().Size() + 2*reflect.TypeFor[choice.Dict]().Size()
+	total.Bytes = sp.region.Resident(pages) + uint64(len(sp.shards))*uint64(headers)
 	return total
 }
