@@ -38,6 +38,7 @@
 // # Costs of a Dict
 //
 //	Color, SetColor, Choice, Move, Count, Swap   O(1)
+//	MoveAmong                                    O(1)
 //	New, Over, Reset                             O(colors)
 //	Recolor                                      O(blocks in which either color occurs)
 //	All                                          O(elements + changes in the loop)

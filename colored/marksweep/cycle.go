@@ -94,74 +94,85 @@ func (h *Heap) shade(slot uint64) {
 	}
 }
 
-// groupSlots is the number of consecutive slots that Heap.waiting can stand for.
-// Objects tend to lie near those that refer to them, and a target in the group
-// is marked at once, which saves it the two changes through pending.
+// groupSlots is the number of consecutive slots whose colors change together.
+// Objects tend to lie near those that refer to them, or near their siblings.
 const groupSlots = 64
 
 // mark scans until the work or the marking is done, and returns the work left.
 func (h *Heap) mark(work int) int {
-	for work > 0 {
-		if len(h.scanning) > 0 || h.waiting != 0 || h.takePending() {
-			work = h.scanGroup(work)
-			continue
-		}
+	for ; work > 0; work-- {
 		slot, ok := h.roots.Move(rootDue, rootDone)
 		if !ok {
 			break
 		}
 		h.shade(slot)
-		work--
+	}
+	for work > 0 && (len(h.scanning) > 0 || h.waiting != 0 || h.takePending()) {
+		work = h.scanGroup(work)
 	}
 	return work
 }
 
-// takePending takes a pending object in hand, and those after it in its group.
-// It reports whether there was one.
+// takePending takes a group's pending objects in hand, and reports whether there were any.
 func (h *Heap) takePending() bool {
 	// Going on where the last group ended reads memory in order, which following
 	// Choice does not.
-	slot, slots := (h.group+1)*groupSlots, uint64(len(h.objects))
-	if slot >= slots || h.colors.Color(slot) != pending {
-		slot, _ = h.colors.Choice(pending)
+	slot, ok := (h.group+1)*groupSlots, true
+	if slot >= uint64(len(h.objects)) || h.colors.Color(slot) != pending {
+		slot, ok = h.colors.Choice(pending)
 	}
-	h.group = slot / groupSlots
-	left := h.colors.Count(pending)
-	for end := min((h.group+1)*groupSlots, slots); slot < end && left > 0; slot++ {
-		if h.colors.Color(slot) == pending {
-			h.colors.SetColor(slot, marked)
-			h.waiting |= 1 << (slot % groupSlots)
-			left--
-		}
+	if ok {
+		h.group = slot / groupSlots
+		h.waiting = h.colors.MoveAmong(h.group, math.MaxUint64, pending, marked)
 	}
-	return h.waiting != 0
+	return ok
 }
 
-// scanGroup scans the objects in hand, and returns the work left.
+// scanGroup scans the objects in hand, and those of their group that they lead
+// to. It returns the work left.
 func (h *Heap) scanGroup(work int) int {
-	fields, waiting, first := h.scanning, h.waiting, h.group*groupSlots
+	fields, waiting := h.scanning, h.waiting
+	unreached := h.colors.MoveAmong(h.group, math.MaxUint64, live, live)
+	before := unreached
+	var farGroup, far uint64 // targets in one other group, not yet shaded
 	for ; work > 0; work-- {
 		if len(fields) == 0 {
 			if waiting == 0 {
 				break
 			}
-			fields = h.fieldsOf(&h.objects[first+uint64(bits.TrailingZeros64(waiting))])
+			fields = h.fieldsOf(&h.objects[h.group*groupSlots+uint64(bits.TrailingZeros64(waiting))])
 			if waiting &= waiting - 1; len(fields) == 0 {
 				continue
 			}
 		}
 		// The object is alive, so its fields are: no generation needs checking.
-		switch to := Ref(fields[0]); {
-		case to == 0:
-		case h.slotOf(to)-first >= groupSlots:
-			h.shade(h.slotOf(to))
-		case h.colors.SetColor(h.slotOf(to), marked) != marked:
-			waiting |= 1 << (h.slotOf(to) % groupSlots)
+		slot := h.slotOf(Ref(fields[0]))
+		switch group, bit := slot/groupSlots, uint64(1)<<(slot%groupSlots); {
+		case fields[0] == 0:
+		case group == h.group:
+			waiting, unreached = waiting|unreached&bit, unreached&^bit
+		case group == farGroup:
+			far |= bit
+		default:
+			h.shadeAmong(farGroup, far)
+			farGroup, far = group, bit
 		}
 		fields = fields[1:]
 	}
+	h.shadeAmong(farGroup, far)
+	if unreached != before {
+		h.colors.MoveAmong(h.group, before&^unreached, live, marked)
+	}
 	h.scanning, h.waiting = fields, waiting
 	return work
+}
+
+func (h *Heap) shadeAmong(group, among uint64) {
+	if among&(among-1) != 0 {
+		h.colors.MoveAmong(group, among, live, pending)
+	} else if among != 0 {
+		h.shade(group*groupSlots + uint64(bits.TrailingZeros64(among)))
+	}
 }
 
 func (h *Heap) isWaiting(slot uint64) bool {
