@@ -25,7 +25,8 @@
 // eighth of their slots free, or more, in a [choice.Dict]. A span has at most 64
 // slots, so the dictionary of its free ones is the base case, a single word. A
 // span that becomes empty returns to the common pages; the one that a class is
-// allocating from follows when pages run short, or at Trim.
+// allocating from follows when pages run short, when it would split an emptied
+// arena, or at Trim.
 //
 // A table leads from each page to its run. An entry counts only if that run's
 // record bears it out, and a choice dictionary is cleared without touching its

@@ -69,6 +69,7 @@ func (a *Arena) freeOther(block []uint64) error {
 	}
 	a.asked -= len(block)
 	a.releaseRun(id)
+	a.closeGapsIfEmpty()
 	if invariants.Enabled {
 		a.audit()
 	}

@@ -60,10 +60,11 @@ func pagesFor(words int) uint32 { return uint32((words + pageWords - 1) / pageWo
 func (a *Arena) takeRun(pages uint32) (runID, bool) {
 	id := a.quickFit(pages)
 	if id == noRun && pages > a.pagesAboveTop() {
-		a.releaseIdleSpans()
-		if id = a.thoroughFit(pages); id == noRun && pages > a.pagesAboveTop() {
+		if !a.idleSpansMakeRoom(pages) && a.thoroughFit(pages) == noRun {
 			return noRun, false
 		}
+		a.releaseIdleSpans()
+		id = a.thoroughFit(pages)
 	}
 	if id == noRun {
 		id = a.newRun(a.top, pages)

@@ -124,15 +124,5 @@ func (a *Arena) refile(id runID) {
 	default:
 		c.partial.Insert(uint64(id))
 	}
-}
-
-// releaseIdleSpans returns the current spans that are empty to the common pages.
-func (a *Arena) releaseIdleSpans() {
-	for g := 1; g < classCount; g++ {
-		c := &a.classes[g]
-		if c.current.taken == 0 {
-			a.releaseRun(a.owners[c.current.first])
-			c.current = &noSpan
-		}
-	}
+	a.closeGapsIfEmpty()
 }
