@@ -17,6 +17,9 @@ var (
 	ErrExhausted = errors.New("arena: no room for the block")
 	// ErrBadSize reports a size that is negative, above MaxWords, or refused by the system.
 	ErrBadSize = errors.New("arena: bad size")
+	// ErrTooLarge reports a capacity above MaxWords, or one that the system
+	// refused. An error that wraps it wraps ErrBadSize too.
+	ErrTooLarge = errors.New("arena: too large")
 	// ErrBadBlock reports an attempt to free what is not a block in use.
 	ErrBadBlock = errors.New("arena: bad block")
 	// ErrPointers reports a type that cannot live where Go's collector does not look.
@@ -59,8 +62,11 @@ type Arena struct {
 // for them, and somewhat more for rounding and bookkeeping, but takes memory
 // only as blocks are used.
 func New(words int) (*Arena, error) {
-	if words < 0 || words > MaxWords {
+	if words < 0 {
 		return nil, fmt.Errorf("%w: a capacity of %d words is outside 0..%d", ErrBadSize, words, MaxWords)
+	}
+	if words > MaxWords {
+		return nil, fmt.Errorf("%w: %w: a capacity of %d words, the limit is %d", ErrBadSize, ErrTooLarge, words, MaxWords)
 	}
 	a := &Arena{capacity: words}
 	// Rounding adds an eighth at most, and slots that wait in nearly full spans
@@ -74,7 +80,7 @@ func New(words int) (*Arena, error) {
 		}
 	}
 	if err := a.reserve(int(pages)); err != nil {
-		return nil, errors.Join(fmt.Errorf("%w: a capacity of %d words: %w", ErrBadSize, words, err), a.release())
+		return nil, errors.Join(fmt.Errorf("%w: %w: a capacity of %d words: %w", ErrBadSize, ErrTooLarge, words, err), a.release())
 	}
 	a.forget()
 	return a, nil

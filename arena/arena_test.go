@@ -91,7 +91,11 @@ func TestRoundingNeverCostsCapacity(t *testing.T) {
 
 func TestBadSizesChangeNothing(t *testing.T) {
 	for _, words := range []int{-1, math.MinInt, arena.MaxWords + 1, math.MaxInt} {
-		wantErr(t, errOf(arena.New(words)), arena.ErrBadSize)
+		_, err := arena.New(words)
+		wantErr(t, err, arena.ErrBadSize)
+		if errors.Is(err, arena.ErrTooLarge) != (words > 0) {
+			t.Errorf("New(%d): %v", words, err)
+		}
 	}
 	a := newArena(t, 16)
 	for range 10 {

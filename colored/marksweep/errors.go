@@ -9,6 +9,9 @@ var (
 	ErrStale = errors.New("marksweep: stale reference")
 	// ErrBadSize reports a size that is negative, past a limit, or refused by the system.
 	ErrBadSize = errors.New("marksweep: bad size")
+	// ErrTooLarge reports a Heap or Tracker past a limit, or one that the system
+	// refused. An error that wraps it wraps ErrBadSize too.
+	ErrTooLarge = errors.New("marksweep: too large")
 	// ErrOutOfRange reports a field index or an ID that does not exist.
 	ErrOutOfRange = errors.New("marksweep: out of range")
 	// ErrNotRoot reports a RemoveRoot without its AddRoot.

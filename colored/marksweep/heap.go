@@ -51,24 +51,35 @@ type Heap struct {
 	group    uint64   // the number of a group of slots
 	waiting  uint64   // a bit for each slot of that group that is in hand
 
-	spareWords int // MaxWords less the words of the objects not yet swept
+	maxWords   int
+	spareWords int // maxWords less the words of the objects not yet swept
 	retired    int // slots that have run out of generations
 	table      *unsafewords.Region
 }
 
 // New returns an empty heap.
 func New(cfg Config) (*Heap, error) {
-	if cfg.MaxObjects < 0 || cfg.MaxObjects > maxObjects {
-		return nil, fmt.Errorf("%w: MaxObjects %d is outside 0..%d", ErrBadSize, cfg.MaxObjects, maxObjects)
+	if err := checkSize("MaxObjects", cfg.MaxObjects, maxObjects); err != nil {
+		return nil, err
 	}
-	if cfg.MaxWords < 0 || cfg.MaxWords > maxWords {
-		return nil, fmt.Errorf("%w: MaxWords %d is outside 0..%d", ErrBadSize, cfg.MaxWords, maxWords)
+	if err := checkSize("MaxWords", cfg.MaxWords, maxWords); err != nil {
+		return nil, err
 	}
-	h := &Heap{slotMask: 1<<bits.Len(uint(max(cfg.MaxObjects-1, 0))) - 1, spareWords: cfg.MaxWords}
+	h := &Heap{slotMask: 1<<bits.Len(uint(max(cfg.MaxObjects-1, 0))) - 1, maxWords: cfg.MaxWords, spareWords: cfg.MaxWords}
 	if err := h.reserve(cfg); err != nil {
-		return nil, errors.Join(fmt.Errorf("%w: %+v: %w", ErrBadSize, cfg, err), h.Close())
+		return nil, errors.Join(fmt.Errorf("%w: %w: %+v: %w", ErrBadSize, ErrTooLarge, cfg, err), h.Close())
 	}
 	return h, nil
+}
+
+func checkSize(name string, size, limit int) error {
+	switch {
+	case size < 0:
+		return fmt.Errorf("%w: %s %d is outside 0..%d", ErrBadSize, name, size, limit)
+	case size > limit:
+		return fmt.Errorf("%w: %w: %s %d, the limit is %d", ErrBadSize, ErrTooLarge, name, size, limit)
+	}
+	return nil
 }
 
 func (h *Heap) reserve(cfg Config) (err error) {
@@ -113,7 +124,8 @@ func (h *Heap) Close() error {
 // zero. If a cycle is under way, the object survives it.
 //
 // Alloc neither starts nor advances marking. It returns [ErrFull] if there is no
-// room even without the objects that are already condemned.
+// room even without the objects that are already condemned, which it may have
+// swept to find that out.
 func (h *Heap) Alloc(refs, words int) (Ref, error) {
 	switch {
 	case h.closed():
@@ -125,7 +137,7 @@ func (h *Heap) Alloc(refs, words int) (Ref, error) {
 	}
 	block, ok := h.takeBlock(refs + words)
 	for ; !ok; block, ok = h.takeBlock(refs + words) {
-		if h.phase != sweeping || !h.sweepOne() {
+		if h.phase != sweeping || refs+words > h.maxWords || !h.sweepOne() {
 			return 0, ErrFull
 		}
 	}

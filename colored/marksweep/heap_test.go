@@ -233,7 +233,24 @@ func TestMovedReferenceIsNotLost(t *testing.T) {
 	}
 }
 
+func TestObjectThatCanNeverFitSweepsNothing(t *testing.T) {
+	h := newHeap(t, 8, 8)
+	for range 8 {
+		must(h.Alloc(0, 1))
+	}
+	h.Step(1)
+	wantErrs(t, marksweep.ErrFull, errOf(h.Alloc(4, 5)))
+	if got := h.Picture(8); got != ".xxxxxxx" {
+		t.Errorf("the refusal left %s", got)
+	}
+	must(h.Alloc(4, 4))
+}
+
 func TestBadCallsChangeNothing(t *testing.T) {
+	wantErrs(t, marksweep.ErrTooLarge,
+		errOf(marksweep.New(marksweep.Config{MaxObjects: math.MaxInt})),
+		errOf(marksweep.New(marksweep.Config{MaxWords: math.MaxInt})),
+		errOf(marksweep.NewTracker(math.MaxUint64)))
 	for _, bad := range []int{-1, math.MinInt, math.MaxInt} {
 		wantErrs(t, marksweep.ErrBadSize,
 			errOf(marksweep.New(marksweep.Config{MaxObjects: bad, MaxWords: 1})),

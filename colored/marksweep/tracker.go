@@ -23,7 +23,7 @@ type Tracker struct {
 func NewTracker(n uint64) (*Tracker, error) {
 	colors, err := colored.New(n, int(marked)+1)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %d IDs: %w", ErrBadSize, n, err)
+		return nil, fmt.Errorf("%w: %w: %d IDs: %w", ErrBadSize, ErrTooLarge, n, err)
 	}
 	return &Tracker{colors: colors}, nil
 }

@@ -45,11 +45,11 @@ var constructors = []struct {
 	}},
 	{"colored.New", colored.ErrTooLarge, func(n uint64) (io.Closer, error) { return colored.New(4*n, 4) }},
 	{"colored.NewSuccinct", colored.ErrTooLarge, func(n uint64) (io.Closer, error) { return colored.NewSuccinct(4*n, 4) }},
-	{"arena.New", arena.ErrBadSize, func(n uint64) (io.Closer, error) { return arena.New(int(n / 8)) }},
-	{"marksweep.New", marksweep.ErrBadSize, func(n uint64) (io.Closer, error) {
+	{"arena.New", arena.ErrTooLarge, func(n uint64) (io.Closer, error) { return arena.New(int(n / 8)) }},
+	{"marksweep.New", marksweep.ErrTooLarge, func(n uint64) (io.Closer, error) {
 		return marksweep.New(marksweep.Config{MaxObjects: 1000, MaxWords: int(n / 16)})
 	}},
-	{"marksweep.NewTracker", marksweep.ErrBadSize, func(n uint64) (io.Closer, error) { return marksweep.NewTracker(4 * n) }},
+	{"marksweep.NewTracker", marksweep.ErrTooLarge, func(n uint64) (io.Closer, error) { return marksweep.NewTracker(4 * n) }},
 }
 
 func TestSmallAddressSpace(t *testing.T) {
