@@ -72,11 +72,32 @@ func (r *coloringRun) move(from, to colored.Color) {
 	}
 }
 
+// moveAmong also tries the group past the last, and selections of every density.
+func (r *coloringRun) moveAmong(dict *colored.Dict, from, to colored.Color) {
+	s, n := r.script, dict.Universe()
+	group, among := s.Below(n/64+2), ^uint64(0)
+	for range s.Byte() % 4 {
+		among &= uint64(s.Byte()) * 0x9e3779b97f4a7c15
+	}
+	var want uint64
+	for i := range uint64(64) {
+		if x := group*64 + i; among>>i&1 != 0 && x < n && r.want.Color(x) == from {
+			r.want.SetColor(x, to)
+			want |= 1 << i
+		}
+	}
+	if got := dict.MoveAmong(group, among, from, to); got != want {
+		r.Fatalf("MoveAmong(%d, %#x, %d, %d) = %#x, want %#x", group, among, from, to, got, want)
+	}
+}
+
 func (r *coloringRun) step(depth int) {
 	s, n := r.script, r.dict.Universe()
 	op, a, b := s.Byte(), r.color(), r.color()
 	dict, isDict := r.dict.(*colored.Dict)
 	switch {
+	case op >= 100 && op < 120 && isDict:
+		r.moveAmong(dict, a, b)
 	case op < 120:
 		r.set(s.Below(n), a)
 	case op < 130:
