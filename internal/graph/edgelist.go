@@ -28,9 +28,9 @@ var (
 
 // readEdgeList reads from the current line on. The vertices are the numbers
 // from 0 to the greatest that occurs.
-func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
+func (p *parser) readEdgeList(layout columns, headerRow tabbedRow, directed bool) (*Graph, error) {
 	firstLine, first := p.lines.Line(), slices.Clone(p.fields)
-	firstHasGap := p.hasGap()
+	firstHasGap, firstRow := p.hasGap(), p.tabbedRow()
 	var edges []Edge
 	var greatest uint32
 	for more := true; more; more = p.next() {
@@ -43,6 +43,12 @@ func (p *parser) readEdgeList(layout columns, directed bool) (*Graph, error) {
 		}
 		if len(p.fields) > len(first) && firstHasGap {
 			return nil, fmt.Errorf("line %d: "+emptyCell, firstLine, p.lines.Line())
+		}
+		row := p.tabbedRow()
+		for _, pair := range [...][2]tabbedRow{{row, headerRow}, {row, firstRow}, {firstRow, row}} {
+			if pair[0].startsEmpty(pair[1]) {
+				return nil, fmt.Errorf("line %d: an empty cell before the first tab, where line %d has a value", pair[0].line, pair[1].line)
+			}
 		}
 		edge, err := p.edge(layout)
 		if err != nil {
@@ -63,6 +69,27 @@ const emptyCell = "an empty cell between two tabs, where line %d has a value"
 
 func (p *parser) hasGap() bool { return strings.Contains(p.lines.Text(), "\t\t") }
 
+// A tabbedRow is the shape of a line that has tabs between its fields. It is
+// zero for any other line.
+type tabbedRow struct {
+	line   int
+	indent int // tabs before the first field
+	cells  int // from that field on
+}
+
+func (p *parser) tabbedRow() tabbedRow {
+	if !slices.Contains(p.lines.Bytes(), '\t') {
+		return tabbedRow{}
+	}
+	return tabbedRow{p.lines.Line(), p.lines.LeadingTabs(), len(p.fields)}
+}
+
+// startsEmpty tells an empty first cell from indentation: beside the other row,
+// this one has a tab more in front and is also short of a value.
+func (r tabbedRow) startsEmpty(other tabbedRow) bool {
+	return r.indent > other.indent && r.cells < other.cells
+}
+
 // isHeading reports whether the line begins with words. One that has a number
 // where a vertex belongs is an edge, if a faulty one.
 func (p *parser) isHeading() bool {
@@ -78,7 +105,7 @@ func columnsOf(header []string) columns {
 	if from, to := index(fromNames), index(toNames); from >= 0 && to >= 0 {
 		return columns{from, to, len(header)}
 	}
-	if header[0] == "" && len(header) > 2 {
+	if len(header) > 2 && header[0] == "" {
 		return columns{1, 2, len(header)} // a data frame's row numbers come first
 	}
 	return columns{0, 1, len(header)}

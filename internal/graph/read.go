@@ -17,7 +17,9 @@ import (
 // list, the caller does. An error names the line and the cause.
 func Read(r io.Reader, directed bool) (*Graph, error) {
 	p := parser{lines: textfile.NewScanner(r)}
-	layout, headings := columns{from: 0, to: 1}, 0
+	var header []string
+	var headerRow tabbedRow
+	headings := 0
 	for p.lines.Scan() {
 		if banner, ok := cutBanner(p.lines.Text()); ok {
 			return p.readMatrixMarket(banner)
@@ -26,9 +28,14 @@ func Read(r io.Reader, directed bool) (*Graph, error) {
 			continue
 		}
 		if headings++; headings > maxHeadings || !p.isHeading() {
-			return p.readEdgeList(layout, directed)
+			if headerRow.startsEmpty(p.tabbedRow()) { // over a data frame's row numbers
+				header = slices.Insert(header, 0, "")
+				headerRow.indent--
+				headerRow.cells++
+			}
+			return p.readEdgeList(columnsOf(header), headerRow, directed)
 		}
-		layout = columnsOf(p.fields)
+		header, headerRow = slices.Clone(p.fields), p.tabbedRow()
 	}
 	return nil, p.endedWithout("an edge, which is a pair of whole numbers")
 }

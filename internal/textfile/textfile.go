@@ -75,6 +75,13 @@ func (s *Scanner) Bytes() []byte { return s.text }
 // Text returns the current line without the space around it.
 func (s *Scanner) Text() string { return string(s.text) }
 
+// LeadingTabs returns how many tabs were dropped from the start of the current
+// line. They may indent it, or stand for empty cells.
+func (s *Scanner) LeadingTabs() int {
+	dropped, _, _ := bytes.Cut(s.lines.Bytes(), s.text)
+	return bytes.Count(dropped, []byte{'\t'})
+}
+
 // Line returns the number of the current line, counting from 1 and counting
 // blank lines too, as an editor does.
 func (s *Scanner) Line() int { return s.line }
