@@ -48,11 +48,11 @@ func (s *shard) acquireListed() (uint64, error) {
 			free = ^s.words[word]
 		}
 		s.cursor = word*wordIDs + lowestBit(free) + 1
+	case s.depth > 0 && s.slack >= stackSize && s.open.Len() > 0:
+		s.restock()
+		return s.acquire()
 	case block >= uint64(len(s.listed)):
 		return s.search()
-	case s.depth > 0 && s.slack >= stackSize:
-		s.restock(block)
-		return s.acquire()
 	default:
 		word = block*blockWords + lowestBit(s.listed[block])
 		free = ^s.words[word]
@@ -66,11 +66,30 @@ func (s *shard) acquireListed() (uint64, error) {
 	return id, nil
 }
 
-// restock moves an open block's offsets to the empty stack, as many words as are
-// sure to fit. One tight loop is faster than finding them call by call. The count
-// must be at least stackSize below its peak.
-func (s *shard) restock(block uint64) {
-	listed, top := s.listed[block], uint64(0)
+// restock moves offsets from a few open blocks to the empty stack. One tight loop
+// is faster than finding them call by call. The count must be at least stackSize
+// below its peak.
+func (s *shard) restock() {
+	const mostBlocks, enough = 16, 32
+	for range mostBlocks {
+		block, ok := s.open.Take()
+		if !ok {
+			break
+		}
+		if s.stackBlock(block); s.listed[block] != 0 {
+			s.open.Insert(block)
+		}
+		if s.top >= enough {
+			break
+		}
+	}
+	s.slack -= s.top
+	s.current = noBlock
+}
+
+// stackBlock stacks a block's listed words, as many as are sure to fit.
+func (s *shard) stackBlock(block uint64) {
+	listed, top := s.listed[block], s.top
 	words := s.words[block*blockWords:]
 	for ; listed != 0 && top <= stackSize-wordIDs; listed &= listed - 1 {
 		word := lowestBit(listed)
@@ -85,10 +104,7 @@ func (s *shard) restock(block uint64) {
 			top++
 		}
 	}
-	s.top, s.slack = top, s.slack-top
-	if s.listed[block] = listed; listed == 0 {
-		s.filled(block)
-	}
+	s.listed[block], s.top = listed, top
 }
 
 // search is acquire when no free offset is at hand.
