@@ -1,6 +1,7 @@
 package poolbench
 
 import (
+	"slices"
 	"time"
 
 	"github.com/choicepool/choicepool/bench/harness"
@@ -83,25 +84,33 @@ func longestCallTable() harness.Table {
 	return harness.Table{
 		Name: "pool-longest", N: n,
 		Caption: "The longest of the first 1,000 acquires in a pool of 2^27 IDs, when a stretch of IDs from 500 up was reserved one by one. " +
-			"The figures include reading the clock, and any first touch of a page.",
+			"Each call counts with its best time of three, which leaves out the system's interruptions, and includes reading the clock.",
 		Workloads: harness.Timed("2^10 reserved", "2^18 reserved", "2^26 reserved"),
 		Contenders: contenders([]design{anyOrder, lowestOrder, cyclicOrder, nextFitDesign}, func(d design, workload string) harness.Case {
 			return harness.Case{Run: func(t *harness.Timer) {
-				a := d.build(n)
-				defer a.close()
-				a.(reserver).reserveEach(gap, gap+reserved[workload])
-				t.Report(float64(longestAcquire(a, calls)))
+				best := slices.Repeat([]time.Duration{time.Hour}, calls)
+				for range 3 {
+					a, twin := d.build(n), d.build(1<<16)
+					a.(reserver).reserveEach(gap, gap+reserved[workload])
+					// A long setup leaves the code of Acquire and of the clock cold.
+					twin.(reserver).reserveEach(gap, 2*gap)
+					timeAcquires(twin, make([]time.Duration, calls))
+					timeAcquires(a, best)
+					a.close()
+					twin.close()
+				}
+				t.Report(float64(slices.Max(best)))
 			}}
 		}),
 	}
 }
 
-func longestAcquire(a allocator, calls int) (longest time.Duration) {
+// timeAcquires lowers each entry of best to the time of one more acquire.
+func timeAcquires(a allocator, best []time.Duration) {
 	id := make([]uint32, 1)
-	for range calls {
+	for i := range best {
 		began := time.Now()
 		a.acquireEach(id)
-		longest = max(longest, time.Since(began))
+		best[i] = min(best[i], time.Since(began))
 	}
-	return longest
 }
