@@ -37,16 +37,6 @@ func View[T any](words []uint64, n int) ([]T, error) {
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n), nil
 }
 
-// Offset returns the index of the word at which s starts. It reports false if s
-// has no capacity, starts elsewhere, or starts inside a word.
-func Offset[T any](words []uint64, s []T) (int, bool) {
-	bytes := uintptr(unsafe.Pointer(unsafe.SliceData(s))) - uintptr(unsafe.Pointer(unsafe.SliceData(words)))
-	if cap(s) == 0 || bytes%8 != 0 || bytes/8 >= uintptr(len(words)) {
-		return 0, false
-	}
-	return int(bytes / 8), true
-}
-
 // structPointers remembers the answer for each struct type, because walking its
 // fields allocates.
 var structPointers sync.Map // reflect.Type to bool
