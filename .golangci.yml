@@ -42,6 +42,55 @@ linters:
               desc: raw memory is the job of unsafewords
             - pkg: golang.org/x/sys
               desc: system calls are the job of unsafewords
+        # The layers of docs/development.md, from the bottom up.
+        under-everything:
+          files: ["**/internal/testkit/**", "**/internal/input/**", "**/unsafewords/**", "**/internal/inline/**", "**/internal/invariants/**", "**/internal/units/**", "**/internal/lock/**", "!$test"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/choice, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/arena, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/colored, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool, desc: imports point down the layout }
+        choice:
+          files: ["**/choice/**", "!$test"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/arena, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/colored, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool, desc: imports point down the layout }
+        arena:
+          files: ["**/arena/**", "!$test"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/colored, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool, desc: imports point down the layout }
+        colored:
+          files: ["**/colored/*.go", "**/colored/internal/**", "!$test"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/arena, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/colored/bfs, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/colored/marksweep, desc: imports point down the layout }
+        pool:
+          files: ["**/pool/*.go", "**/pool/internal/**", "!$test"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/arena, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/colored, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool/slab, desc: imports point down the layout }
+            - { pkg: github.com/choicepool/choicepool/pool/subnet, desc: imports point down the layout }
+        under-the-ledger:
+          files: ["$all", "!$test", "!**/pool/ledger/**", "!**/pool/cluster/**", "!**/cmd/**", "!**/examples/**", "!**/bench/**"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/pool/ledger, desc: imports point down the layout }
+        bbolt:
+          files: ["$all", "!$test", "!**/pool/ledger/**", "!**/bench/**"]
+          deny:
+            - { pkg: go.etcd.io/bbolt, desc: only the ledger builds bbolt }
+        tests-only:
+          files: ["$all", "!$test", "!**/internal/testkit/**", "!**/*test/**", "!**/bench/**"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/internal/testkit, desc: only tests import it }
+        readers:
+          files: ["$all", "!$test", "!**/internal/input/**", "!**/cmd/**", "!**/bench/**"]
+          deny:
+            - { pkg: github.com/choicepool/choicepool/internal/input, desc: the library reads no text }
     errcheck:
       # Printing has nowhere to report a failure.
       exclude-functions:

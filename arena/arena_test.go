@@ -9,7 +9,7 @@ import (
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/model/arenacheck"
+	"github.com/choicepool/choicepool/internal/testkit/arenacheck"
 )
 
 func newArena(t *testing.T, words int) *arena.Arena {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 func TestTrimLowersResidentMemory(t *testing.T) {

@@ -1,15 +1,19 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/choicepool/choicepool/bench/harness"
 )
 
 const (
-	pageName = "performance.md"
+	pageName  = "performance.md"
+	areasName = "performance" // a folder with a page for each area
 
 	chartName     = "performance.svg"
 	chartTable    = "pool-20"
@@ -27,8 +31,28 @@ func publish(dir string, r harness.Result) error {
 	return rewritePage(dir, r.Name, r.Markdown())
 }
 
+// pageOf returns the page of an area that has the mark, or else the main page.
+func pageOf(dir, mark string) (string, error) {
+	areas := filepath.Join(dir, areasName)
+	pages, err := os.ReadDir(areas)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	for _, page := range pages {
+		path := filepath.Join(areas, page.Name())
+		text, err := os.ReadFile(path)
+		if err != nil || strings.Contains(string(text), harness.Opening(mark)) {
+			return path, err
+		}
+	}
+	return filepath.Join(dir, pageName), nil
+}
+
 func rewritePage(dir, mark, text string) error {
-	path := filepath.Join(dir, pageName)
+	path, err := pageOf(dir, mark)
+	if err != nil {
+		return err
+	}
 	old, err := os.ReadFile(path)
 	if err != nil {
 		return err

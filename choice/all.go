@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/choice/internal/chain"
 )
 
 // All returns the members in no particular order. It takes time per member, not

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"runtime"
 
-	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/unsafewords"
 )

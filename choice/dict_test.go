@@ -14,11 +14,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/choicepool/choicepool/choice"
-	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model"
-	"github.com/choicepool/choicepool/internal/property"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/model"
+	"github.com/choicepool/choicepool/internal/testkit/property"
 )
 
 func must[T any](v T, err error) T {

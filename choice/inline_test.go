@@ -3,7 +3,7 @@ package choice_test
 import (
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/inlinetest"
+	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
 )
 
 // A cell that holds its own value is read and written without a second call.

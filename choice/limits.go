@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 

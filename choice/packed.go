@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/choicepool/choicepool/internal/chain"
+	"github.com/choicepool/choicepool/choice/internal/chain"
 )
 
 // A Packed is a subset of 0..n-1 whose whole state is n+1 bits of the caller's

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/choice"
-	"github.com/choicepool/choicepool/internal/chain"
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/choice/internal/chain"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 

@@ -1,6 +1,6 @@
 package choice
 
-import "github.com/choicepool/choicepool/internal/chain"
+import "github.com/choicepool/choicepool/choice/internal/chain"
 
 // Expand adds the element n to the universe, as a member or not. A Dict from
 // [New] doubles its memory when that is used up, and moves its nonempty cells.

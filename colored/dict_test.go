@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/inlinetest"
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 // eachDict runs a scenario that needs more than the common methods.

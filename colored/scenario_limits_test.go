@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 func TestConstructorsRefuseBadShapes(t *testing.T) {

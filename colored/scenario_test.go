@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // dictionary is what the package's dictionaries have in common.

@@ -7,8 +7,8 @@ import (
 	"math/bits"
 	"runtime"
 
-	"github.com/choicepool/choicepool/internal/colorchain"
-	"github.com/choicepool/choicepool/internal/container"
+	"github.com/choicepool/choicepool/colored/internal/colorchain"
+	"github.com/choicepool/choicepool/colored/internal/container"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/unsafewords"
 )

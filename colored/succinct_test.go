@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 func TestSuccinctWordsMeetTheSpaceBounds(t *testing.T) {

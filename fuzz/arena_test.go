@@ -4,8 +4,8 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
-	"github.com/choicepool/choicepool/internal/model/arenacheck"
+	"github.com/choicepool/choicepool/internal/testkit/arenacheck"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // A checker drives a structure beside its model, a call at a time.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored/bfs"
-	"github.com/choicepool/choicepool/internal/graph"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/input/graph"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // FuzzForest holds both searches to a queue's forest. The vertices that have

@@ -5,8 +5,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/choice"
-	"github.com/choicepool/choicepool/internal/chain"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // A set is what choice.Dict and choice.Packed have in common.
@@ -40,11 +39,11 @@ const (
 // element favors the ends of words, so that cells often fill and empty.
 func (r *setRun) element() uint64 {
 	n := r.want.Universe
-	x := r.script.Below(n/chain.CellBits+1) * chain.CellBits
+	x := r.script.Below(n/model.CellBits+1) * model.CellBits
 	if b := uint64(r.script.Byte()); b < 224 {
 		x += [...]uint64{0, 0, 64, 127}[b%4]
 	} else {
-		x += r.script.Below(chain.CellBits)
+		x += r.script.Below(model.CellBits)
 	}
 	return x % max(n, 1)
 }
@@ -65,8 +64,8 @@ func (r *setRun) put(x uint64, member bool, may int) {
 
 // putCell gives a cell a value bit by bit.
 func (r *setRun) putCell(cell, upper uint64, may int) {
-	for i := range uint64(chain.CellBits) {
-		r.put(cell*chain.CellBits+i, i >= 64 && upper>>(i-64)&1 != 0, may)
+	for i := range uint64(model.CellBits) {
+		r.put(cell*model.CellBits+i, i >= 64 && upper>>(i-64)&1 != 0, may)
 	}
 }
 
@@ -92,9 +91,9 @@ func (r *setRun) step(may int) {
 	case op < 220:
 		r.put(r.element(), false, may)
 	case op < 232:
-		r.putCell(r.element()/chain.CellBits, 0, may)
+		r.putCell(r.element()/model.CellBits, 0, may)
 	case op < 240: // a value that looks like a link
-		r.putCell(r.element()/chain.CellBits, chain.Link(r.element()/chain.CellBits)|uint64(op&1)<<63, may)
+		r.putCell(r.element()/model.CellBits, model.Link(r.element()/model.CellBits)|uint64(op&1)<<63, may)
 	case op < 247:
 		for member := s.Bool() && may&mayInsert != 0; r.want.Universe < min(n+1<<(op%8), r.room); member = false {
 			if r.expand(member); r.fixed {
@@ -156,12 +155,12 @@ func (r *setRun) loop(d *choice.Dict, may, depth int) {
 // FuzzDict changes a Dict on dirty memory, outside loops and inside them.
 func FuzzDict(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
-		n := s.Below(20 * chain.CellBits)
+		n := s.Below(20 * model.CellBits)
 		r := setRun{T: t, script: s, want: model.NewSet(n), room: 1 << 62}
 		d, err := choice.New(n)
 		if s.Byte()%4 != 0 {
 			words := s.Garbage(choice.Words(n) + int(s.Below(6)))
-			r.room = uint64(len(words)/2) * chain.CellBits
+			r.room = uint64(len(words)/2) * model.CellBits
 			d, err = choice.Over(words, n)
 		}
 		if err != nil {

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // FuzzColored changes a colored.Dict on dirty memory, outside loops and inside them.

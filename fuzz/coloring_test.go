@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // A coloring is what the colored dictionaries have in common.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/input/graph"
 )
 
 // FuzzGraphFile feeds any bytes to the graph reader. What it accepts must be a

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored/marksweep"
-	"github.com/choicepool/choicepool/internal/model/heapcheck"
+	"github.com/choicepool/choicepool/internal/testkit/heapcheck"
 )
 
 func FuzzHeap(f *testing.F) {

@@ -6,8 +6,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/choice"
-	"github.com/choicepool/choicepool/internal/chain"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // splice returns the first n bits of front, followed by the other bits of back.
@@ -24,7 +23,7 @@ func splice(front, back []uint64, n uint64) []uint64 {
 // exactly the promised bits into other garbage and reopens them there.
 func FuzzPacked(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
-		n := s.Below(8 * chain.CellBits)
+		n := s.Below(8 * model.CellBits)
 		r := setRun{T: t, script: s, fixed: n > 0 && s.Bool(), want: model.NewSet(n)}
 		start, open := choice.InitPacked, choice.OpenPacked
 		size := func() uint64 { return r.want.Universe + 1 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/pool"
 )
 

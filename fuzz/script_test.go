@@ -3,7 +3,7 @@ package fuzz
 import (
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // fuzzScripts fuzzes a check that takes its decisions from a script. The seeds

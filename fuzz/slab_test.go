@@ -4,7 +4,7 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/pool/slab"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 // FuzzSuccinct changes a colored.Succinct on dirty memory, outside loops and

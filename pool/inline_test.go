@@ -3,7 +3,7 @@ package pool_test
 import (
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/inlinetest"
+	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
 )
 
 // As calls, Acquire and Release take twice the time.

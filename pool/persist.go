@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/choicepool/choicepool/internal/atomicfile"
+	"github.com/choicepool/choicepool/pool/internal/atomicfile"
 )
 
 // A replacer is either pool type, as the target of a load.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 func newPool(t *testing.T, size uint64, order Order) *Pool[uint64] {

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/pool"
 )
 

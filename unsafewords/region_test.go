@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/choicepool/choicepool/bench/harness"
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 )
 
 var traces = []string{"dogfood", "gcc-hello", "ffmpeg", "server"}

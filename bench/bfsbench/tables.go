@@ -9,7 +9,7 @@ import (
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/colored/bfs"
-	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/input/graph"
 )
 
 // Tables returns the comparison at two sizes, which shows how the time grows.

@@ -134,8 +134,7 @@ func Hardware() string {
 // Splice returns page with text between the marks "<!-- bench:NAME -->" and
 // "<!-- /bench -->". If the page has no such place, one is added at its end.
 func Splice(page, name, text string) (string, error) {
-	const prefix, closing = "<!-- bench:", "<!-- /bench -->"
-	opening := prefix + name + " -->"
+	opening := Opening(name)
 	before, rest, found := strings.Cut(page, opening)
 	if !found {
 		before, rest = page+"\n", closing+"\n"
@@ -146,3 +145,8 @@ func Splice(page, name, text string) (string, error) {
 	}
 	return before + opening + "\n" + text + "\n" + closing + after, nil
 }
+
+const prefix, closing = "<!-- bench:", "<!-- /bench -->"
+
+// Opening returns the comment that starts a table's place in a page.
+func Opening(name string) string { return prefix + name + " -->" }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/colored/bfs"
-	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/input/graph"
 	"github.com/choicepool/choicepool/internal/units"
 )
 

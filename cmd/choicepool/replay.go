@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 	"github.com/choicepool/choicepool/internal/units"
 	"github.com/choicepool/choicepool/pool"
 )

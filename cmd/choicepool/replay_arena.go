@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/choicepool/choicepool/arena"
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 	"github.com/choicepool/choicepool/internal/units"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/arena"
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 )
 
 func TestReplayArenaText(t *testing.T) {

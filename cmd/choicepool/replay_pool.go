@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 	"github.com/choicepool/choicepool/internal/units"
 	"github.com/choicepool/choicepool/pool"
 )

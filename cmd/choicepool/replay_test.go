@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/trace"
+	"github.com/choicepool/choicepool/internal/input/trace"
 	"github.com/choicepool/choicepool/pool"
 )
 

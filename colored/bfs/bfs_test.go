@@ -11,10 +11,10 @@ import (
 
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/colored/bfs"
-	"github.com/choicepool/choicepool/internal/graph"
+	"github.com/choicepool/choicepool/internal/input/graph"
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 

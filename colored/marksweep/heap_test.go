@@ -9,8 +9,8 @@ import (
 
 	"github.com/choicepool/choicepool/colored/marksweep"
 	"github.com/choicepool/choicepool/internal/invariants"
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model/heapcheck"
+	"github.com/choicepool/choicepool/internal/testkit/heapcheck"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 func newHeap(t *testing.T, objects, words int) *marksweep.Heap {

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored/marksweep"
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model/heapcheck"
+	"github.com/choicepool/choicepool/internal/testkit/heapcheck"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 func fullTracker(n uint64) *marksweep.Tracker {

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"weak"
 
-	"github.com/choicepool/choicepool/internal/memtest"
-	"github.com/choicepool/choicepool/internal/model"
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/model"
 )
 
 func TestOldHandlesStayStale(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/choicepool/choicepool/internal/inlinetest"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
 )
 
 func newSlab[T any](t *testing.T, capacity, states int) *Slab[T] {

@@ -1,0 +1,136 @@
+package container
+
+import (
+	"math/bits"
+	"sync"
+
+	"github.com/choicepool/choicepool/colored/internal/bigdigit"
+	"github.com/choicepool/choicepool/colored/internal/radix"
+)
+
+const (
+	// MaxColors is the most colors that a header can describe.
+	MaxColors = 16
+	// MaxElements is the largest universe whose containers a link can number.
+	MaxElements = 1 << 36
+	// LinkBits is the width of a container's index. Two fit in any big digit.
+	LinkBits = 29
+	// BandColors is how many colors share one spare digit of a guest.
+	BandColors = 4
+)
+
+// A coding packs a container's colors in groups, each one number.
+type coding struct {
+	*radix.Code
+	perGroup   int
+	reciprocal uint64 // 2^32/perGroup, rounded up
+}
+
+func newCoding(base, perGroup int) coding {
+	return coding{radix.New(base, perGroup), perGroup, 1<<32/uint64(perGroup) + 1}
+}
+
+// split returns the group of the element at offset, and its position there.
+func (c *coding) split(offset int) (group, position int) {
+	group = int(uint64(offset) * c.reciprocal >> 32)
+	return group, offset - group*c.perGroup
+}
+
+// A field is where a deficient container keeps a group.
+type field struct {
+	digit       uint16
+	shift, room uint8 // the bits of that digit below the field, and from there up
+	straddle    uint8 // 1 if the field's high bits are in the next digit
+}
+
+// A layout is the geometry of the containers for one number of colors. It does
+// not depend on the universe, and neither does the cost of any operation.
+type layout struct {
+	size       int    // elements in a container
+	reciprocal uint64 // 2^64/size, rounded up
+	length     uint64 // big digits in a container
+	largest    uint64 // the largest big digit
+	top        int    // digits in a guest's top, and spare digits in a deficient container
+
+	full, deficient coding
+
+	digitBits uint   // bits that every big digit can hold, whatever their values
+	digitMask uint64 // as many ones
+	fieldMask uint64 // as many ones as a field has bits
+	fields    []field
+	unaligned bool // a field is not a whole digit
+}
+
+var layouts [MaxColors + 1]struct {
+	once sync.Once
+	layout
+}
+
+func layoutFor(colors int) *layout {
+	entry := &layouts[colors]
+	entry.once.Do(func() { entry.layout = newLayout(colors) })
+	return &entry.layout
+}
+
+// newLayout finds the shortest container whose deficient form has room for a
+// header and a guest's top, and for it the largest groups.
+func newLayout(colors int) layout {
+	perDigit := radix.MaxDigits(colors)
+	l := layout{
+		largest: radix.Largest(colors, perDigit),
+		top:     1 + (colors+BandColors-1)/BandColors,
+		full:    newCoding(colors, perDigit),
+	}
+	l.digitBits = uint(bits.Len64(l.largest))
+	if colors&(colors-1) != 0 {
+		l.digitBits--
+	}
+	l.digitMask = 1<<l.digitBits - 1
+	for body := 0; ; body++ {
+		length := 1 + l.top + body
+		size := length * perDigit
+		for perGroup := radix.MaxDigits(colors - 1); perGroup >= perDigit/2; perGroup-- {
+			groups := (size + perGroup - 1) / perGroup
+			width := bits.Len64(radix.Largest(colors-1, perGroup))
+			if width > int(l.digitBits) || groups*width > body*int(l.digitBits) {
+				continue
+			}
+			l.size, l.reciprocal, l.length = size, ^uint64(0)/uint64(size)+1, uint64(length)
+			l.deficient = newCoding(colors-1, perGroup)
+			l.placeFields(groups, uint(width))
+			return l
+		}
+	}
+}
+
+func (l *layout) placeFields(groups int, width uint) {
+	l.fieldMask = 1<<width - 1
+	l.fields = make([]field, groups)
+	if width == 0 {
+		return // with two colors, the header says it all
+	}
+	l.unaligned = width < l.digitBits
+	for i := range l.fields {
+		digit, shift := uint(i)*width/l.digitBits, uint(i)*width%l.digitBits
+		l.fields[i] = field{
+			digit: uint16(1 + uint(l.top) + digit), shift: uint8(shift), room: uint8(l.digitBits - shift),
+			straddle: uint8((shift + width - 1) / l.digitBits),
+		}
+	}
+}
+
+// digitsFor returns how many big digits hold n elements.
+func (l *layout) digitsFor(n uint64) uint64 {
+	perDigit := uint64(l.full.perGroup)
+	return (n + perDigit - 1) / perDigit
+}
+
+// Words returns how many words an Array of n elements needs. When colors is 2^f,
+// that is n*f bits, rounded up.
+func Words(n uint64, colors int) uint64 {
+	if colors&(colors-1) == 0 {
+		return (n*uint64(bits.Len(uint(colors-1))) + 63) / 64
+	}
+	l := layoutFor(colors)
+	return bigdigit.Words(l.digitsFor(n), l.largest)
+}
