@@ -5,6 +5,7 @@ package atomicfile
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
@@ -13,10 +14,19 @@ import (
 	"syscall"
 )
 
-// Write makes path hold data. It follows a symbolic link, also to a file that is
+// Write is [WriteFrom] for contents that are at hand.
+func Write(path string, data []byte) error {
+	return WriteFrom(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// WriteFrom makes path hold what fill writes, unless fill fails. The writer is not
+// buffered. It follows a symbolic link, also to a file that is
 // yet to be made, and keeps the permissions of a file that exists. A crash can
 // leave a file ".choicepool-*.tmp" in the same directory.
-func Write(path string, data []byte) error {
+func WriteFrom(path string, fill func(io.Writer) error) error {
 	path, err := followLinks(path)
 	if err != nil {
 		return err
@@ -38,8 +48,7 @@ func Write(path string, data []byte) error {
 	if statErr == nil {
 		_ = file.Chmod(perm) // undoes the umask; some file systems have no permissions
 	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	if err = errors.Join(fill(file), file.Sync(), file.Close()); err == nil {
 		err = os.Rename(temp, path)
 	}
 	if err != nil {
