@@ -38,7 +38,7 @@ const defaultGeneratedOps = 2_000_000
 func defineReplay(flags *flag.FlagSet) action {
 	var settings poolSettings
 	asJSON := flags.Bool("json", false, "print the report as JSON")
-	inArena := flags.Bool("arena", false, "replay the sizes in an arena, not the IDs in a pool")
+	inArena := defineArenaFlags(flags)
 	ops := flags.Int("ops", defaultGeneratedOps, "`number` of operations in the generated workload")
 	flags.Uint64Var(&settings.ids, "ids", 0, "`number` of IDs in the pool (default 2^20, or twice the trace's peak if that is more)")
 	flags.StringVar(&settings.save, "save", "", "save the pool, as the trace leaves it, to this `file`")
@@ -55,8 +55,6 @@ func defineReplay(flags *flag.FlagSet) action {
 			return usageError("-ops sizes the generated workload, so it cannot go with a trace")
 		case *ops < 1 || *ops > trace.MaxOps:
 			return usageError(fmt.Sprintf("-ops %d is not within 1..%d", *ops, trace.MaxOps))
-		case *inArena && (isSet(flags, "ids") || isSet(flags, "order") || isSet(flags, "save")):
-			return usageError("-ids, -order and -save are about the pool, so they cannot go with -arena")
 		case settings.ids == 0 && isSet(flags, "ids"):
 			return usageError("-ids must be at least 1")
 		case settings.save == "-":
@@ -64,13 +62,16 @@ func defineReplay(flags *flag.FlagSet) action {
 		case len(operands) == 1 && sameFile(settings.save, operands[0]):
 			return usageError("-save would overwrite the trace")
 		}
+		if err := inArena.validate(flags); err != nil {
+			return err
+		}
 		t, summary, err := loadTrace(con, operands, *ops)
 		if err != nil {
 			return err
 		}
 		var r report
-		if *inArena {
-			r, err = replayArena(con, t, summary)
+		if inArena.chosen {
+			r, err = replayArena(con, t, summary, inArena)
 		} else {
 			r, err = replayPool(con, t, summary, settings)
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"time"
@@ -18,6 +19,24 @@ const (
 
 	wordsPerUpdate = 1 << 24 // of the progress meter
 )
+
+// arenaSettings are the flags of replay that concern the arena.
+type arenaSettings struct {
+	chosen bool
+}
+
+func defineArenaFlags(flags *flag.FlagSet) *arenaSettings {
+	s := new(arenaSettings)
+	flags.BoolVar(&s.chosen, "arena", false, "replay the sizes in an arena, not the IDs in a pool")
+	return s
+}
+
+func (s *arenaSettings) validate(flags *flag.FlagSet) error {
+	if s.chosen && (isSet(flags, "ids") || isSet(flags, "order") || isSet(flags, "save")) {
+		return usageError("-ids, -order and -save are about the pool, so they cannot go with -arena")
+	}
+	return nil
+}
 
 type arenaReport struct {
 	traceSummary
@@ -41,7 +60,7 @@ func wordsOf(op trace.Op) uint64 { return (op.Bytes + 7) / 8 }
 
 // replayArena runs the trace through an arena, once to check the contents and
 // then, with the memory warm, against the clock.
-func replayArena(con console, t *trace.Trace, summary traceSummary) (report, error) {
+func replayArena(con console, t *trace.Trace, summary traceSummary, _ *arenaSettings) (report, error) {
 	peak, total := demand(t.Ops)
 	if peak > maxPeakWords {
 		return nil, fmt.Errorf("the trace holds %s words at its peak, and the limit for -arena is %s", units.Count(peak), units.Count(maxPeakWords))
