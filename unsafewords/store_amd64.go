@@ -1,0 +1,12 @@
+//go:build gc && !race && !purego
+
+package unsafewords
+
+import "sync/atomic"
+
+// StoreRelease is word.Store(v), except that a later load of another word may
+// take effect before it. Earlier loads and stores may not, so it can give up a
+// lock. On amd64 that is a plain store, where word.Store is an exchange.
+//
+//go:noescape
+func StoreRelease(word *atomic.Uint32, v uint32)
