@@ -10,6 +10,7 @@ require (
 	github.com/choicepool/choicepool v0.0.0
 	github.com/cilium/cilium v1.20.5
 	github.com/docker/docker v28.5.2+incompatible
+	golang.org/x/sync v0.25.0
 	modernc.org/memory v1.13.2
 )
 
@@ -18,6 +19,5 @@ require (
 	github.com/petermattis/goid v0.0.0-20250813065127-a731cc31b4fe // indirect
 	github.com/sasha-s/go-deadlock v0.3.9 // indirect
 	go.uber.org/atomic v1.12.0 // indirect
-	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 )

@@ -6,6 +6,7 @@ import (
 	"github.com/choicepool/choicepool/bench/arenabench"
 	"github.com/choicepool/choicepool/bench/bfsbench"
 	"github.com/choicepool/choicepool/bench/colorbench"
+	"github.com/choicepool/choicepool/bench/concurrentbench"
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/bench/poolbench"
 	"github.com/choicepool/choicepool/bench/setbench"
@@ -18,6 +19,7 @@ import (
 func allTables() []harness.Table {
 	return slices.Concat(
 		poolbench.Tables(),
+		concurrentbench.Tables(),
 		setbench.Tables(),
 		colorbench.Tables(),
 		slabbench.Tables(),

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -120,33 +118,5 @@ func TestOrderedDesignsAgreeWithTheirBaselines(t *testing.T) {
 		if !slices.Equal(held[0], held[1]) {
 			t.Errorf("%s and %s gave different IDs", pair[0].name, pair[1].name)
 		}
-	}
-}
-
-func TestSharedDesignsGiveNoIDTwice(t *testing.T) {
-	const goroutines, each = 8, 8
-	for _, d := range sharedDesigns {
-		a := d.build(goroutines * each)
-		var held [goroutines * each]atomic.Bool
-		var wg sync.WaitGroup
-		for range goroutines {
-			wg.Go(func() {
-				ids := make([]uint32, each)
-				for range 2000 {
-					a.acquireEach(ids)
-					for _, id := range ids {
-						if held[id].Swap(true) {
-							t.Errorf("%s gave ID %d twice", d.name, id)
-						}
-					}
-					for _, id := range ids {
-						held[id].Store(false)
-					}
-					a.releaseEach(ids)
-				}
-			})
-		}
-		wg.Wait()
-		a.close()
 	}
 }

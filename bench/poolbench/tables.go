@@ -21,7 +21,6 @@ func Tables() []harness.Table {
 		costTable(),
 		hugeTable(),
 		longestCallTable(),
-		concurrentTable(),
 	}
 }
 
