@@ -2,10 +2,17 @@
 // that cost nothing until they are touched, and typed views of them. No other
 // library package imports unsafe or makes a system call for memory.
 //
-// A [Region] of up to 32 KiB is an ordinary slice on the Go heap. A larger one
-// is an anonymous mapping, which the system backs with a page at the first
-// write to that page. Go's collector neither scans nor counts mapped words, so
-// a program that makes many large regions should close them.
+// A [Region] of up to 32 KiB is an ordinary slice on the Go heap. Under the race
+// detector, which watches only that heap, so is one of up to 64 MiB. A larger
+// one is mapped: the system backs it with a page at the first write to that page.
+// On Linux, where a process has only so many mappings, many regions of about one
+// size share a few.
+//
+// Go's collector neither scans nor counts mapped words. So that forgotten regions
+// cannot pile up, [New] starts a collection in the background when those that are
+// still open may have taken as much memory as the heap is allowed to grow by. A
+// program that closes its regions is spared most of these. The repository's
+// docs/memory.md has the bounds, and what limits on the process mean.
 //
 // # Limits
 //
@@ -17,7 +24,8 @@
 //
 // # Costs
 //
-//	New, NewLent       O(1); O(words) without mapping; a collection if the system refuses
+//	New, NewLent       O(1); O(words) on the heap; a collection if the system refuses
+//	New                also waits for its last collection, if the next is due already
 //	Close, Discard     O(pages touched)
 //	Words, views       O(1)
 package unsafewords

@@ -15,3 +15,4 @@ const MaxWords uint64 = 1 << 25
 func mapWords(int) ([]uint64, error) { return nil, errors.ErrUnsupported }
 func unmapWords([]uint64) error      { return errors.ErrUnsupported }
 func discardWords([]uint64) error    { return errors.ErrUnsupported }
+func touchedBytes() (uint64, bool)   { return 0, false }

@@ -23,3 +23,13 @@ func mapWords(n int) ([]uint64, error) {
 func unmapWords(words []uint64) error {
 	return unix.MunmapPtr(unsafe.Pointer(&words[0]), uintptr(len(words))*8)
 }
+
+// touchedBytes returns a total that grows by at least a page for each page that
+// the process makes resident. Some sandboxes count no page faults.
+func touchedBytes() (bytes uint64, ok bool) {
+	var usage unix.Rusage
+	if unix.Getrusage(unix.RUSAGE_SELF, &usage) != nil || usage.Minflt == 0 {
+		return 0, false
+	}
+	return uint64(usage.Minflt) * uint64(unix.Getpagesize()), true
+}

@@ -32,3 +32,6 @@ func discardWords(words []uint64) error {
 	_ = windows.VirtualUnlock(addr, size)
 	return nil
 }
+
+// touchedBytes has no answer here: a page counts as soon as it is committed.
+func touchedBytes() (bytes uint64, ok bool) { return 0, false }

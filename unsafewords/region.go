@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-)
 
-// heapWords is the size up to which zeroing a slice beats a system call.
-const heapWords = 4096
+	"github.com/choicepool/choicepool/internal/nocopy"
+)
 
 var (
 	// ErrTooLarge reports a size above MaxWords, or one that the system refused.
@@ -17,8 +16,10 @@ var (
 	ErrOutOfRange = errors.New("unsafewords: out of range")
 )
 
-// A Region owns a run of words, which start as zeros.
+// A Region owns a run of words, which start as zeros. It must not be copied: using
+// a copy panics.
 type Region struct {
+	guard   nocopy.Guard
 	words   []uint64
 	mapping *mapping // nil on the heap
 	cleanup runtime.Cleanup
@@ -30,7 +31,7 @@ type Region struct {
 func New(words uint64) (*Region, error) {
 	r, err := NewLent(words)
 	if err == nil && r.mapping != nil {
-		r.unmapWhenForgotten()
+		pacer.admit(r)
 	}
 	return r, err
 }
@@ -42,22 +43,36 @@ func NewLent(words uint64) (*Region, error) {
 		return nil, fmt.Errorf("%w: %d words, the limit is %d", ErrTooLarge, words, MaxWords)
 	}
 	if !Lazy || words <= heapWords {
-		return &Region{words: make([]uint64, words)}, nil
+		return newRegion(make([]uint64, words), nil), nil
 	}
-	mapped, err := mapWords(int(words))
+	mapped, err := process.take(int(words))
 	if err != nil {
 		unmapForgotten()
-		mapped, err = mapWords(int(words))
+		mapped, err = process.take(int(words))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: the system refused %d bytes: %w", ErrTooLarge, words*8, err)
 	}
-	return &Region{words: mapped, mapping: &mapping{words: mapped}}, nil
+	return newRegion(mapped.words, &mapping{lot: mapped}), nil
 }
 
+func newRegion(words []uint64, m *mapping) *Region {
+	r := &Region{words: words, mapping: m}
+	r.guard.Bind()
+	return r
+}
+
+func (r *Region) mustBeOriginal() { r.guard.Check("unsafewords.Region") }
+
+// String gives the region's size, and none of its words.
+func (r *Region) String() string { return fmt.Sprintf("unsafewords.Region(%d words)", len(r.words)) }
+
 // Words returns the region's memory, or nil after Close. Using a slice of it
-// after Close may fault.
-func (r *Region) Words() []uint64 { return r.words }
+// after Close may fault, or reach the words of another region.
+func (r *Region) Words() []uint64 {
+	r.mustBeOriginal()
+	return r.words
+}
 
 // PageWords returns the number of words in one of the system's pages.
 func PageWords() int { return os.Getpagesize() / 8 }
@@ -65,6 +80,7 @@ func PageWords() int { return os.Getpagesize() / 8 }
 // Resident estimates the bytes that a region holds after writes to at most
 // pages different pages. A region on the heap is always held whole.
 func (r *Region) Resident(pages uint64) uint64 {
+	r.mustBeOriginal()
 	page, words := uint64(PageWords()), uint64(len(r.words))
 	if r.mapping == nil {
 		return words * 8
@@ -76,6 +92,7 @@ func (r *Region) Resident(pages uint64) uint64 {
 // system. Those words stay usable, with arbitrary contents. A region on the heap
 // keeps its memory.
 func (r *Region) Discard(from, to int) error {
+	r.mustBeOriginal()
 	if from < 0 || from > to || to > len(r.words) {
 		return fmt.Errorf("%w: words [%d:%d] of %d", ErrOutOfRange, from, to, len(r.words))
 	}
@@ -97,6 +114,7 @@ func (r *Region) Close() error {
 	if r == nil {
 		return nil
 	}
+	r.mustBeOriginal()
 	m := r.mapping
 	r.cleanup.Stop()
 	*r = Region{}

@@ -2,12 +2,18 @@ package unsafewords_test
 
 import (
 	"errors"
+	"fmt"
+	"reflect"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
 	"github.com/choicepool/choicepool/unsafewords"
 )
+
+// mappedWords is past the heap's share, also under the race detector.
+const mappedWords = 1<<23 + 1
 
 func newRegion(t *testing.T, words uint64) *unsafewords.Region {
 	t.Helper()
@@ -24,13 +30,13 @@ func newRegion(t *testing.T, words uint64) *unsafewords.Region {
 }
 
 func TestRegionStartsZeroAndCloses(t *testing.T) {
-	for _, n := range []uint64{0, 1, 4096, 4097, 100_001} {
+	for _, n := range []uint64{0, 1, 4096, 4097, 100_001, mappedWords} {
 		r := newRegion(t, n)
 		words := r.Words()
 		if uint64(len(words)) != n || cap(words) != len(words) {
 			t.Fatalf("asked for %d words, got %d of capacity %d", n, len(words), cap(words))
 		}
-		for i := range words {
+		for i := 0; i < len(words); i += 1 + len(words)>>17 {
 			if words[i]--; words[i] != ^uint64(0) {
 				t.Fatalf("word %d of %d was not zero", i, n)
 			}
@@ -92,7 +98,7 @@ func TestResidentMemoryFollowsUse(t *testing.T) {
 // Together these regions are many times the address space.
 func TestForgottenRegionsMakeRoom(t *testing.T) {
 	memtest.NeedHugeMappings(t)
-	kept := newRegion(t, 1<<20)
+	kept := newRegion(t, mappedWords)
 	kept.Words()[5] = 5
 	for i := range 1000 {
 		if _, err := unsafewords.New(unsafewords.MaxWords); err != nil {
@@ -108,7 +114,7 @@ func TestForgottenRegionsMakeRoom(t *testing.T) {
 func TestOnlyCollectableRegionsAreUnmapped(t *testing.T) {
 	memtest.NeedHugeMappings(t)
 	const size = 1 << 34 // words
-	lent, err := unsafewords.NewLent(1 << 20)
+	lent, err := unsafewords.NewLent(mappedWords)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,4 +131,32 @@ func TestOnlyCollectableRegionsAreUnmapped(t *testing.T) {
 		}
 	}
 	borrowed[len(borrowed)-1] = 1 // faults if it was unmapped too
+}
+
+func TestACopyPanicsWithTheCause(t *testing.T) {
+	for name, use := range map[string]func(*unsafewords.Region){
+		"Words":    func(r *unsafewords.Region) { r.Words() },
+		"Resident": func(r *unsafewords.Region) { r.Resident(1) },
+		"Discard":  func(r *unsafewords.Region) { _ = r.Discard(0, 1) },
+		"Zero":     func(r *unsafewords.Region) { r.Zero(0, 1) },
+		"Close":    func(r *unsafewords.Region) { _ = r.Close() },
+	} {
+		original, duplicate := newRegion(t, 1<<13), new(unsafewords.Region)
+		reflect.ValueOf(duplicate).Elem().Set(reflect.ValueOf(original).Elem()) // out of vet's sight
+		func() {
+			defer func() {
+				if got := fmt.Sprint(recover()); !strings.HasPrefix(got, "unsafewords.Region was copied") {
+					t.Errorf("%s panics with %q", name, got)
+				}
+			}()
+			use(duplicate)
+		}()
+		original.Words()[0] = 1
+	}
+}
+
+func TestPrintingShowsNoWords(t *testing.T) {
+	if got := fmt.Sprint(newRegion(t, 5000)); got != "unsafewords.Region(5000 words)" {
+		t.Errorf("got %.80q", got)
+	}
 }

@@ -10,6 +10,7 @@ const remapWords = 1 << 22
 // that does not fit. Where the system can do that for a very long range, the
 // pages are given back in place of being made resident.
 func (r *Region) Zero(from, to int) {
+	r.mustBeOriginal()
 	words := r.words[from:to:len(r.words)]
 	// Pages discarded on Windows may keep their contents.
 	if len(words) >= remapWords && r.mapping != nil && runtime.GOOS != "windows" && r.Discard(from, to) == nil {
