@@ -7,11 +7,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
-	"syscall"
 )
 
 // Write is [WriteFrom] for contents that are at hand.
@@ -22,39 +19,77 @@ func Write(path string, data []byte) error {
 	})
 }
 
-// WriteFrom makes path hold what fill writes, unless fill fails. The writer is not
-// buffered. It follows a symbolic link, also to a file that is
-// yet to be made, and keeps the permissions of a file that exists. A crash can
-// leave a file ".choicepool-*.tmp" in the same directory.
+// WriteFrom makes path hold what fill writes, to a writer that is not buffered.
+// It follows a symbolic link, also to a file that is yet to be made. A file that
+// exists keeps its permissions, and on Unix its owner and group as far as the
+// caller may set them.
+//
+// After an error the old file is in place, unless the error says otherwise: the
+// disk can fail at the very last step, which makes the change of files last.
+//
+// A crash can leave a file ".choicepool-*.tmp" in the same directory. Later calls
+// remove it.
 func WriteFrom(path string, fill func(io.Writer) error) error {
 	path, err := followLinks(path)
 	if err != nil {
 		return err
 	}
-	perm := fs.FileMode(0o666)
-	old, statErr := os.Stat(path)
-	if statErr == nil {
-		if !old.Mode().IsRegular() {
-			return &fs.PathError{Op: "replace", Path: path, Err: errors.New("not a regular file")}
-		}
-		perm = old.Mode().Perm()
+	old, err := os.Stat(path)
+	if err != nil {
+		old = nil // there is none, or a later step reports the cause
+	} else if !old.Mode().IsRegular() {
+		return &fs.PathError{Op: "replace", Path: path, Err: errors.New("not a regular file")}
 	}
 	dir, _ := filepath.Split(path)
-	temp := dir + fmt.Sprintf(".choicepool-%016x.tmp", rand.Uint64())
-	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	// Opened first, so that a directory that cannot be synced is found in time.
+	parent, err := openParent(dir + ".")
 	if err != nil {
 		return fmt.Errorf("replacing %s: %w", path, err)
 	}
-	if statErr == nil {
-		_ = file.Chmod(perm) // undoes the umask; some file systems have no permissions
-	}
-	if err = errors.Join(fill(file), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(temp, path)
-	}
+	defer parent.close()
+	removeAbandoned(dir)
+
+	temp, err := createTemp(dir, old)
 	if err != nil {
-		return errors.Join(err, os.Remove(temp))
+		return fmt.Errorf("replacing %s: %w", path, err)
 	}
-	return syncDir(dir + ".")
+	// Being open protects the file from removeAbandoned, and Sync reports whatever Close could.
+	defer func() { _ = temp.Close() }()
+	if err := fillAndRename(temp, path, fill); err != nil {
+		return err
+	}
+	if err := parent.commit(temp); err != nil {
+		return fmt.Errorf("%s was replaced, but a power failure may undo that: %w", path, err)
+	}
+	return nil
+}
+
+// fillAndRename removes temp unless it succeeds, also if fill panics.
+func fillAndRename(temp *os.File, path string, fill func(io.Writer) error) (err error) {
+	renamed := false
+	defer func() {
+		if !renamed {
+			_ = os.Remove(temp.Name()) // else it is abandoned, and goes with a later call
+		}
+	}()
+	if err = fill(temp); err != nil {
+		return err
+	}
+	if err = temp.Sync(); err != nil {
+		return err
+	}
+	err = whileBusy(func() error { return os.Rename(temp.Name(), path) })
+	renamed = err == nil
+	return err
+}
+
+// Open opens a file for reading that another process may be replacing.
+func Open(path string) (file *os.File, err error) {
+	err = whileBusy(func() (err error) {
+		file, err = os.Open(path)
+		return err
+	})
+	return file, err
 }
 
 // followLinks returns the path at the end of a chain of symbolic links, whether
@@ -74,19 +109,4 @@ func followLinks(path string) (string, error) {
 		path = target
 	}
 	return "", &fs.PathError{Op: "replace", Path: path, Err: errors.New("too many symbolic links")}
-}
-
-// syncDir makes a rename last, where the system has a way to ask for that.
-func syncDir(path string) error {
-	if runtime.GOOS == "windows" {
-		return nil
-	}
-	dir, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	if err = dir.Sync(); errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
-		err = nil
-	}
-	return errors.Join(err, dir.Close())
 }
