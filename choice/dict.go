@@ -7,20 +7,23 @@ import (
 
 	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
-// A Dict is a subset of 0..n-1. It must not be copied.
+// A Dict is a subset of 0..n-1. It must not be copied: the methods of a copy panic.
 //
 // Contains, Choice, Len and Universe may run side by side. Every other method,
 // All included, needs the Dict to itself.
 type Dict struct {
+	guard    nocopy.Guard
 	cells    chain.Array // element x is bit x%128 of cell x/128
 	universe uint64
 	size     uint64              // set bits in cells
 	words    []uint64            // the cells, and the room that Expand can use
 	region   *unsafewords.Region // nil if the words are the caller's
 	closed   bool
+	loops    chain.Stock
 }
 
 // New returns an empty subset of 0..n-1 in memory of its own. n may be 0.
@@ -37,6 +40,7 @@ func New(n uint64) (*Dict, error) {
 
 func newDict(words []uint64, n uint64, region *unsafewords.Region) *Dict {
 	d := &Dict{universe: n, words: words, region: region}
+	d.guard.Bind()
 	d.cells.Open(words[:Words(n)], 0)
 	return d
 }
@@ -84,6 +88,7 @@ func (d *Dict) refuse(x uint64) bool {
 // Insert adds x and reports whether that changed the set. It panics if x is not
 // in the universe.
 func (d *Dict) Insert(x uint64) bool {
+	d.mustBeOriginal()
 	if x >= d.universe {
 		return d.refuse(x)
 	}
@@ -104,6 +109,7 @@ func (d *Dict) Insert(x uint64) bool {
 // Delete removes x and reports whether that changed the set. It panics if x is
 // not in the universe.
 func (d *Dict) Delete(x uint64) bool {
+	d.mustBeOriginal()
 	if x >= d.universe {
 		return d.refuse(x)
 	}
@@ -123,6 +129,7 @@ func (d *Dict) Delete(x uint64) bool {
 
 // Contains reports whether x is a member. Outside the universe it is false.
 func (d *Dict) Contains(x uint64) bool {
+	d.mustBeOriginal()
 	if x >= d.universe {
 		return false
 	}
@@ -138,6 +145,7 @@ func (d *Dict) Contains(x uint64) bool {
 
 // Choice returns some member, or false if the set is empty.
 func (d *Dict) Choice() (uint64, bool) {
+	d.mustBeOriginal()
 	if d.size == 0 {
 		return 0, false
 	}
@@ -148,6 +156,7 @@ func (d *Dict) Choice() (uint64, bool) {
 
 // Take removes and returns the member that Choice would return.
 func (d *Dict) Take() (uint64, bool) {
+	d.mustBeOriginal()
 	if d.size == 0 {
 		return 0, false
 	}
@@ -158,30 +167,49 @@ func (d *Dict) Take() (uint64, bool) {
 }
 
 // Len returns the number of members.
-func (d *Dict) Len() uint64 { return d.size }
+func (d *Dict) Len() uint64 {
+	d.mustBeOriginal()
+	return d.size
+}
 
 // Universe returns n, the number of possible members.
-func (d *Dict) Universe() uint64 { return d.universe }
+func (d *Dict) Universe() uint64 {
+	d.mustBeOriginal()
+	return d.universe
+}
 
-// Clear empties the set in constant time. It keeps the memory.
+// String describes the set in one line, without its members.
+func (d *Dict) String() string {
+	if d.closed {
+		return "choice.Dict(closed)"
+	}
+	return fmt.Sprintf("choice.Dict(%d of %d)", d.Len(), d.universe)
+}
+
+// Clear empties the set in constant time, and ends the running loops. It keeps
+// the memory.
 func (d *Dict) Clear() {
 	d.mustBeOpen()
 	d.cells.Clear()
 	d.size = 0
 }
 
-// Close returns the Dict's own memory, and lets go of the caller's. It is
-// optional and may be repeated. A closed Dict is an empty set with an empty
-// universe, on which Insert and Delete return false, Expand returns [ErrClosed],
-// and Clear and Contract panic.
+// Close returns the Dict's own memory, lets go of the caller's, and ends the
+// running loops. It is optional and may be repeated. A closed Dict is an empty
+// set with an empty universe, on which Insert and Delete return false, Expand
+// returns [ErrClosed], and Clear and Contract panic.
 func (d *Dict) Close() error {
+	d.mustBeOriginal()
 	d.cells.Clear()
 	d.cells.Resize(nil)
 	d.universe, d.size, d.words, d.closed = 0, 0, nil, true
 	return d.region.Close()
 }
 
+func (d *Dict) mustBeOriginal() { d.guard.Check("choice.Dict") }
+
 func (d *Dict) mustBeOpen() {
+	d.mustBeOriginal()
 	if d.closed {
 		panic(ErrClosed)
 	}

@@ -29,6 +29,23 @@
 // The paper has the front at the high end. Here it grows from address 0, so that
 // a small set touches few pages.
 //
+// # Loops
+//
+// A loop over [Dict.All] may change the set in any way. The loops of package
+// colored make the same promises, with the elements of a color as the members.
+//
+//   - Only members come, and none is missed that stays a member throughout. One
+//     that is added meanwhile may or may not come.
+//   - Nothing comes twice unless members are added, and nothing comes three
+//     times. So every loop ends. Clear and Close end it at once.
+//   - The time until an element comes is paid for by the elements that came before
+//     it and the changes since the loop began, so leaving early is cheap.
+//   - Loops may be nested, or interleaved with [iter.Pull], and each keeps these
+//     promises. The changes then count from when the overlapping loops began, and
+//     a change or a step of a loop takes a step for each running loop.
+//
+// In a Dict, each insertion can bring at most 128 members again.
+//
 // # Costs
 //
 //	New, Over, Clear                          O(1)
@@ -39,7 +56,8 @@
 //	Close                                     O(pages touched)
 //	Packed: every function and method         O(1)
 //
-// Only the constructors and a growing Expand allocate.
+// Only the constructors and a growing Expand allocate, and All the first time
+// that it runs three or more deep.
 //
 // # Limits
 //

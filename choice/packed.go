@@ -16,11 +16,13 @@ import (
 // If they are not, the last cell is in the back and has room for the barrier.
 // The layout is a stored format; docs/formats.md specifies it.
 //
-// Contains, Choice and Universe may run side by side.
+// Contains, Choice and Universe may run side by side. A copy of a Packed is the
+// same set, also after Expand and Contract.
 type Packed struct {
-	words    []uint64
-	universe uint64
-	header   uint64 // bits in front that hold n; element x stands for bit header+x
+	words  []uint64
+	header uint64  // leading bits that hold n; element x stands for bit header+x
+	n      *uint64 // the original's ownN, which its copies must share
+	ownN   uint64
 }
 
 // InitPacked returns an empty subset of 0..n-1 in the first n+1 bits of words,
@@ -43,7 +45,9 @@ func newPacked(words []uint64, n, header uint64) (*Packed, error) {
 	if err := checkRoom(n, packedWords(n, header), len(words)); err != nil {
 		return nil, err
 	}
-	return &Packed{words: words, universe: n, header: header}, nil
+	p := &Packed{words: words, header: header, ownN: n}
+	p.n = &p.ownN
+	return p, nil
 }
 
 func packedWords(n, header uint64) int { return int((header+n)/64 + 1) }
@@ -61,7 +65,7 @@ func openPacked(words []uint64, n, header uint64) (*Packed, error) {
 }
 
 // flag returns the position of the last bit of the state.
-func (p *Packed) flag() uint64 { return p.header + p.universe }
+func (p *Packed) flag() uint64 { return p.header + *p.n }
 
 // cellBits returns the bits that are cells. They start at a word, and the
 // elements before and after them are plain bits.
@@ -113,8 +117,8 @@ func (p *Packed) Insert(x uint64) bool { return p.set(x, true) }
 func (p *Packed) Delete(x uint64) bool { return p.set(x, false) }
 
 func (p *Packed) set(x uint64, member bool) (changed bool) {
-	if x >= p.universe {
-		panic(outOfRange(x, p.universe))
+	if x >= p.Universe() {
+		panic(outOfRange(x, p.Universe()))
 	}
 	i := p.header + x
 	start, end := p.cellBits()
@@ -134,7 +138,7 @@ func (p *Packed) set(x uint64, member bool) (changed bool) {
 
 // Contains reports whether x is a member. Outside the universe it is false.
 func (p *Packed) Contains(x uint64) bool {
-	if x >= p.universe {
+	if x >= p.Universe() {
 		return false
 	}
 	i := p.header + x
@@ -188,12 +192,20 @@ func (p *Packed) Clear() {
 }
 
 // Universe returns n, the number of possible members.
-func (p *Packed) Universe() uint64 { return p.universe }
+func (p *Packed) Universe() uint64 {
+	if p.n == nil {
+		return 0
+	}
+	return *p.n
+}
+
+// String describes the set in one line, without its members.
+func (p Packed) String() string { return fmt.Sprintf("choice.Packed(universe %d)", p.Universe()) }
 
 // Expand adds the element n to the universe, as a member or not, and takes one
 // more bit of the words. It returns [ErrTooFewWords] if there is none.
 func (p *Packed) Expand(member bool) error {
-	x := p.universe
+	x := p.Universe()
 	if p.header > 0 {
 		return fmt.Errorf("%w: Expand at %d", ErrSelfContained, x)
 	}
@@ -203,9 +215,9 @@ func (p *Packed) Expand(member bool) error {
 	var cells chain.Array
 	p.load(&cells)
 	p.setBit(x, member)
-	p.universe++
-	if p.universe%chain.CellBits == 0 { // the plain bits have become a cell
-		words := p.words[:p.universe/64]
+	*p.n++
+	if p.Universe()%chain.CellBits == 0 { // the plain bits have become a cell
+		words := p.words[:p.Universe()/64]
 		lower, upper := words[len(words)-2], words[len(words)-1]
 		cells.Resize(words)
 		if lower|upper != 0 {
@@ -220,19 +232,19 @@ func (p *Packed) Expand(member bool) error {
 // one bit of the words. It panics if the universe is empty or self-contained.
 func (p *Packed) Contract() {
 	if p.header > 0 {
-		panic(fmt.Errorf("%w: Contract at %d", ErrSelfContained, p.universe))
+		panic(fmt.Errorf("%w: Contract at %d", ErrSelfContained, p.Universe()))
 	}
-	if p.universe == 0 {
+	if p.Universe() == 0 {
 		panic(contractAtZero)
 	}
 	var cells chain.Array
 	p.load(&cells)
-	if p.universe%chain.CellBits == 0 { // the last cell becomes plain bits
-		cell := p.universe/chain.CellBits - 1
+	if p.Universe()%chain.CellBits == 0 { // the last cell becomes plain bits
+		cell := p.Universe()/chain.CellBits - 1
 		lower, upper := cells.Read(cell)
 		cells.Unset(cell, lower, upper)
 		p.words[2*cell], p.words[2*cell+1] = lower, upper
 	}
-	p.universe--
+	*p.n--
 	p.hide(cells.Barrier())
 }

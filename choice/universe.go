@@ -6,6 +6,7 @@ import "github.com/choicepool/choicepool/choice/internal/chain"
 // [New] doubles its memory when that is used up, and moves its nonempty cells.
 // A Dict from [Over] returns [ErrTooFewWords] instead.
 func (d *Dict) Expand(member bool) error {
+	d.mustBeOriginal()
 	if d.closed {
 		return ErrClosed
 	}

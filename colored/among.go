@@ -14,6 +14,7 @@ import (
 //
 // Bits past the end of the universe are ignored. It panics if a color is out of range.
 func (d *Dict) MoveAmong(group, among uint64, from, to Color) (moved uint64) {
+	d.mustBeOriginal()
 	if !d.accepts(from) || !d.accepts(to) {
 		return 0
 	}

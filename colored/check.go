@@ -57,7 +57,7 @@ func (d *Dict) classFault(c Color, written []uint64) error {
 			fields += uint64(bits.OnesCount64(d.matches(word, of.pattern)))
 		}
 		occurs, listed := fields > before, of.listed.Contains(b)
-		if occurs != (listed || of.front == b) || listed && of.front == b {
+		if occurs != (listed || of.aside == b) || listed && of.aside == b {
 			return fmt.Errorf("block %d: occurs %t, listed %t", b, occurs, listed)
 		}
 		blocks += min(fields-before, 1)

@@ -10,19 +10,19 @@ import (
 
 // A class is what a Dict knows about the elements of one color.
 //
-// Its index is front and listed together: each written block in which the
+// Its index is aside and listed together: each written block in which the
 // color occurs is in exactly one of them, and no other block is in either. A
 // block never passes from one to the other, which is what lets a loop visit
-// them in turn.
+// them in turn. Only Swap, which ends the loops, hands an index to another color.
 type class struct {
 	pattern uint64 // the color's code, in every field
 	count   uint64
 	// cursor is the word that a search tries first. It need not hold the
 	// color, but it is written and holds an element.
 	cursor uint64
-	// front is a block or noBlock. A work list, whose few elements come and
+	// aside is a block or noBlock. A work list, whose few elements come and
 	// go, lives here and never pays for the dictionary.
-	front  uint64
+	aside  uint64
 	listed *choice.Dict
 }
 
@@ -30,8 +30,8 @@ const noBlock = math.MaxUint64
 
 // add enters a block that is not in the index.
 func (c *class) add(b uint64) {
-	if c.front == noBlock {
-		c.front = b
+	if c.aside == noBlock {
+		c.aside = b
 		return
 	}
 	c.listed.Insert(b)
@@ -39,8 +39,8 @@ func (c *class) add(b uint64) {
 
 // remove takes out a block that is in the index.
 func (c *class) remove(b uint64) {
-	if c.front == b {
-		c.front = noBlock
+	if c.aside == b {
+		c.aside = noBlock
 		return
 	}
 	c.listed.Delete(b)
@@ -48,15 +48,31 @@ func (c *class) remove(b uint64) {
 
 // anyBlock returns a block of the index, or false if it is empty.
 func (c *class) anyBlock() (uint64, bool) {
-	if c.front != noBlock {
-		return c.front, true
+	if c.aside != noBlock {
+		return c.aside, true
 	}
 	return c.listed.Choice()
 }
 
+// has reports whether block b is in the index.
+func (c *class) has(b uint64) bool { return c.aside == b || c.listed.Contains(b) }
+
+// eachBlock is a loop over the index, with the promises of one over a choice.Dict.
+func (c *class) eachBlock(yield func(uint64) bool) {
+	first := c.aside
+	if first != noBlock && !yield(first) {
+		return
+	}
+	for b := range c.listed.All() {
+		if b != first && !yield(b) {
+			return
+		}
+	}
+}
+
 // indexed returns the number of blocks in the index.
 func (c *class) indexed() uint64 {
-	if c.front != noBlock {
+	if c.aside != noBlock {
 		return c.listed.Len() + 1
 	}
 	return c.listed.Len()
@@ -106,15 +122,17 @@ func (d *Dict) repaint(x uint64, from, to *class) {
 // Swap exchanges the colors a and b everywhere, and ends the running loops.
 // It panics if a color is out of range or the dictionary is closed.
 func (d *Dict) Swap(a, b Color) {
+	d.mustBeOriginal()
 	if !d.accepts(a) || !d.accepts(b) {
 		panic(usedAfterClose("Swap"))
 	}
 	d.epoch++
-	d.exchange(a, b)
+	d.classes[a], d.classes[b] = d.classes[b], d.classes[a]
+	d.enterCodes(a, b)
 }
 
-func (d *Dict) exchange(a, b Color) {
-	d.classes[a], d.classes[b] = d.classes[b], d.classes[a]
+// enterCodes brings the table up to date after two colors have traded codes.
+func (d *Dict) enterCodes(a, b Color) {
 	d.colorOf[d.classes[a].pattern&d.mask] = a
 	d.colorOf[d.classes[b].pattern&d.mask] = b
 }
@@ -123,6 +141,7 @@ func (d *Dict) exchange(a, b Color) {
 // many those were. It rewrites a word at a time, and only the blocks in which
 // one of the two colors occurs. It panics if a color is out of range.
 func (d *Dict) Recolor(from, to Color) uint64 {
+	d.mustBeOriginal()
 	if !d.accepts(from) || !d.accepts(to) {
 		return 0
 	}
@@ -130,12 +149,19 @@ func (d *Dict) Recolor(from, to Color) uint64 {
 	if from == to {
 		return count
 	}
+	source, target := &d.classes[from], &d.classes[to]
 	if d.hasBlanks(from) {
-		// Rewriting the blank blocks would touch all the memory. The elements
-		// that have the color already join them instead.
-		d.exchange(from, to)
+		d.mergeBlanks(source, target)
+		d.enterCodes(from, to)
+	} else {
+		d.merge(source, target)
 	}
-	d.merge(&d.classes[from], &d.classes[to])
+	target.count += count
+	source.count = 0
+	if invariants.Enabled {
+		d.checkInvariants()
+	}
+	runtime.KeepAlive(d)
 	return count
 }
 
@@ -143,18 +169,31 @@ func (d *Dict) Recolor(from, to Color) uint64 {
 func (d *Dict) merge(from, to *class) {
 	for b, ok := from.anyBlock(); ok; b, ok = from.anyBlock() {
 		from.remove(b)
-		words := d.block(b)
-		if !d.occurs(words, to.pattern) {
+		if !d.occurs(d.block(b), to.pattern) {
 			to.add(b)
 		}
-		for i, word := range words {
-			words[i] = d.replace(word, from.pattern, to.pattern)
+		d.recode(b, from.pattern, to.pattern)
+	}
+}
+
+// mergeBlanks is merge for the class of the blank blocks. Rewriting those would
+// touch all the memory, so the other class takes over their code. It keeps its
+// own index, which a loop may be following.
+func (d *Dict) mergeBlanks(from, to *class) {
+	for b := range to.eachBlock {
+		d.recode(b, to.pattern, blankCode)
+	}
+	for b, ok := from.anyBlock(); ok; b, ok = from.anyBlock() {
+		if from.remove(b); !to.has(b) {
+			to.add(b)
 		}
 	}
-	to.count += from.count
-	from.count = 0
-	if invariants.Enabled {
-		d.checkInvariants()
+	from.pattern, to.pattern = to.pattern, blankCode
+}
+
+func (d *Dict) recode(b, from, to uint64) {
+	words := d.block(b)
+	for i, word := range words {
+		words[i] = d.replace(word, from, to)
 	}
-	runtime.KeepAlive(d)
 }

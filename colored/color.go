@@ -58,3 +58,11 @@ func refuseColor(c Color, colors int) bool {
 func usedAfterClose(method string) string {
 	return "colored: " + method + " on a closed dictionary"
 }
+
+// describe is the String of a dictionary. One without colors is closed.
+func describe(kind string, n uint64, colors int) string {
+	if colors == 0 {
+		return "colored." + kind + "(closed)"
+	}
+	return fmt.Sprintf("colored.%s(%d elements, %d colors)", kind, n, colors)
+}

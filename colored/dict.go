@@ -6,18 +6,22 @@ import (
 	"github.com/choicepool/choicepool/choice"
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
 // A Dict gives each of the elements 0..n-1 a color, and finds an element of
-// any color in constant time. Make one with [New] or [Over], and do not copy it.
+// any color in constant time. Make one with [New] or [Over], and do not copy it:
+// the methods of a copy panic.
 //
 // Color, Choice, Count, Universe and Colors may run side by side. Every other
 // method, All included, counts as a write.
 type Dict struct {
+	guard nocopy.Guard
+
 	// The fields hold codes, not colors, so that Swap only has to exchange
 	// two classes. Fields past element n-1 repeat its code: a search from the
-	// front of a block then never has to mask them.
+	// start of a block then never has to mask them.
 	fields []uint64
 	packing
 	// Elements below direct need no special care: their block is written,
@@ -38,13 +42,23 @@ type Dict struct {
 }
 
 // Universe returns n, the number of elements.
-func (d *Dict) Universe() uint64 { return d.n }
+func (d *Dict) Universe() uint64 {
+	d.mustBeOriginal()
+	return d.n
+}
 
 // Colors returns the number of colors.
-func (d *Dict) Colors() int { return len(d.classes) }
+func (d *Dict) Colors() int {
+	d.mustBeOriginal()
+	return len(d.classes)
+}
+
+// String describes the dictionary in one line, without its elements.
+func (d *Dict) String() string { return describe("Dict", d.Universe(), d.Colors()) }
 
 // Count returns the number of elements of color c. It panics if c is out of range.
 func (d *Dict) Count(c Color) uint64 {
+	d.mustBeOriginal()
 	if int(c) < len(d.classes) {
 		return d.classes[c].count
 	}
@@ -55,6 +69,7 @@ func (d *Dict) Count(c Color) uint64 {
 // Color returns the color of x. It panics if x is out of range.
 func (d *Dict) Color(x uint64) Color {
 	return inline.Call(func() Color {
+		d.mustBeOriginal()
 		if x >= d.direct {
 			return d.colorWithCare(x)
 		}
@@ -79,6 +94,7 @@ func (d *Dict) colorIn(word, x uint64) Color {
 // SetColor gives x the color c and returns the color it had. It panics if x
 // or c is out of range.
 func (d *Dict) SetColor(x uint64, c Color) (old Color) {
+	d.mustBeOriginal()
 	if x >= d.direct || int(c) >= len(d.classes) {
 		return d.setWithCare(x, c)
 	}
@@ -134,6 +150,7 @@ func (d *Dict) Choice(c Color) (uint64, bool) {
 // returns it. It reports false if no element has the color from, and panics
 // if a color is out of range.
 func (d *Dict) Move(from, to Color) (uint64, bool) {
+	d.mustBeOriginal()
 	if !d.accepts(from) || !d.accepts(to) || d.classes[from].count == 0 {
 		return 0, false
 	}
@@ -166,5 +183,7 @@ func (d *Dict) holds(x uint64) bool { return x < d.n || refuseElement(x, d.n, le
 func (d *Dict) accepts(c Color) bool {
 	return int(c) < len(d.classes) || refuseColor(c, len(d.classes))
 }
+
+func (d *Dict) mustBeOriginal() { d.guard.Check("colored.Dict") }
 
 func (d *Dict) closed() bool { return len(d.classes) == 0 }

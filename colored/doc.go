@@ -94,8 +94,23 @@
 // and up to 6 KiB of those constants. The greatest n is 2^36 on 64-bit systems,
 // 2^30 on 32-bit systems and 2^28 on wasm.
 //
+// # Loops
+//
+// All makes the promises of package choice's loops, in a Dict and in a Succinct.
+// A loop over a color may change the dictionary in any way, and:
+//
+//   - gives only elements that have the color, and misses none that keeps it;
+//   - gives nothing twice unless some element gets the color, and nothing three
+//     times, so it always ends;
+//   - takes time for the elements that have come and the changes so far, not for
+//     the universe or for the elements still to come;
+//   - keeps these promises inside or beside other loops.
+//
+// Swap, Reset and Close end the running loops.
+//
 // # Misuse
 //
 // An element or color out of range causes a panic that names it, as an index
-// does for a slice, and changes nothing. Constructors return errors.
+// does for a slice, and changes nothing. Constructors return errors. A
+// dictionary that was copied by value panics, and go vet reports the copy.
 package colored

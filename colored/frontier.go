@@ -55,8 +55,8 @@ func (d *Dict) prepare(b uint64) {
 //
 //   - Some block below the frontier has that code, and Choice finds it there.
 //     It never has to look for a blank block among the outliers.
-//   - A fifth of all blocks have that code, so that a loop over it can afford
-//     to sweep them all.
+//   - The code's index has a block for every four that lack the code, which pays
+//     for a loop's sweep over those.
 //
 // The number grows by one at a time, so the frontier takes at most two steps.
 func (d *Dict) keepLead() {

@@ -64,6 +64,7 @@ func Over(words []uint64, n uint64, colors int) (*Dict, error) {
 // layOut puts the fields first, where blocks line up with cache lines.
 func layOut(words []uint64, n uint64, colors int, region *unsafewords.Region) (*Dict, error) {
 	d := &Dict{packing: packingFor(colors), classes: make([]class, colors), n: n, region: region}
+	d.guard.Bind()
 	d.blocks = d.blocksFor(n)
 	d.fields, words = words[:d.blocks*blockWords], words[d.blocks*blockWords:]
 	indexes := make([]*choice.Dict, colors+1)
@@ -85,6 +86,7 @@ func layOut(words []uint64, n uint64, colors int, region *unsafewords.Region) (*
 // Reset gives every element color 0, in a time that does not depend on n, and
 // ends the running loops. It keeps the memory. It panics if the dictionary is closed.
 func (d *Dict) Reset() {
+	d.mustBeOriginal()
 	if d.closed() {
 		panic(usedAfterClose("Reset"))
 	}
@@ -92,7 +94,7 @@ func (d *Dict) Reset() {
 	for c := range d.classes {
 		listed := d.classes[c].listed
 		listed.Clear()
-		d.classes[c] = class{pattern: uint64(c) * d.lows, front: noBlock, listed: listed}
+		d.classes[c] = class{pattern: uint64(c) * d.lows, aside: noBlock, listed: listed}
 		d.colorOf[c] = Color(c)
 	}
 	d.classes[0].count = d.n
@@ -106,6 +108,7 @@ func (d *Dict) Reset() {
 // the running loops. It is optional and may be repeated. Afterwards Reset and
 // Swap panic, and every other method returns zero, false or an empty loop.
 func (d *Dict) Close() error {
+	d.mustBeOriginal()
 	// A running loop still holds its index, and must find that closed before
 	// the words go.
 	for c := range d.classes {

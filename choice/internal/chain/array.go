@@ -1,6 +1,13 @@
 // Package chain keeps an array of 128-bit cells that is set to zero in constant
 // time, whatever its memory holds, and lists its nonzero cells in place. It is
 // the barrier-and-mates structure that the doc of package choice describes.
+// Sections are those of Hagerup's "Small Uncolored and Colored Choice
+// Dictionaries":
+//
+//	array.go    the cells and their mates, reading and writing    2.2, 2.3
+//	barrier.go  a cell fills or empties                           2.4
+//	loop.go     loops, and what they do about those two changes   5.1
+//	moved.go    the list of back cells that moved under a loop    5.1
 //
 // Any contents at all describe some matching, so no operation leaves the cells
 // even if the barrier and the memory come from a stranger.
@@ -18,7 +25,7 @@ type Cell = [2]uint64
 const (
 	// CellBits is the size of a cell.
 	CellBits = 128
-	// MaxCells is the number of cells that a link and a mark can name.
+	// MaxCells is the number of cells that a link and the moved list can name.
 	MaxCells uint64 = 1 << 31
 
 	// salt is mixed into each link, so that zeros, ones and sparse words never
@@ -48,9 +55,12 @@ func target(upper uint64) uint64 { return uint64(uint32(upper) ^ salt) }
 type Array struct {
 	cells   []Cell
 	barrier uint64
-	moves   uint64 // counts the changes to the list
-	homes   uint64 // counts the calls of MoveTo
-	sweep   sweep
+	moves   uint64 // counts the changes to the list, and the calls of MoveTo
+
+	// These mean something only while loops is not nil.
+	loops *Loop  // the running loops, the one that is furthest behind first
+	moved uint32 // the first cell of the moved list, or noCell
+	calm  uint32 // the lowest that the barrier has been under them
 }
 
 // Open makes a zero Array the one that words and a barrier describe. With barrier
@@ -63,7 +73,7 @@ func (a *Array) Open(words []uint64, barrier uint64) {
 func (a *Array) Barrier() uint64 { return a.barrier }
 
 // Moves returns a number that changes whenever a pointer from Locate goes stale.
-func (a *Array) Moves() uint64 { return a.moves + a.homes }
+func (a *Array) Moves() uint64 { return a.moves }
 
 // mate returns the cell's mate, or the cell itself if it has none.
 func (a *Array) mate(cell uint64) uint64 {
@@ -105,10 +115,11 @@ func (a *Array) Locate(cell uint64) (lower, upper *uint64) {
 	if position >= a.barrier {
 		return nil, nil
 	}
-	return a.halves(cell, position)
+	return a.Halves(cell, position)
 }
 
-func (a *Array) halves(cell, position uint64) (lower, upper *uint64) {
+// Halves is Locate for a nonzero cell whose position is known.
+func (a *Array) Halves(cell, position uint64) (lower, upper *uint64) {
 	c := &a.cells[cell]
 	if position == cell {
 		return &c[0], &c[1]
@@ -122,7 +133,7 @@ func (a *Array) Read(cell uint64) (lower, upper uint64) {
 	if position >= a.barrier {
 		return 0, 0
 	}
-	lo, hi := a.halves(cell, position)
+	lo, hi := a.Halves(cell, position)
 	return *lo, *hi
 }
 
@@ -132,7 +143,7 @@ func (a *Array) Any(cell, lower, upper uint64) bool {
 	if position >= a.barrier {
 		return false
 	}
-	lo, hi := a.halves(cell, position)
+	lo, hi := a.Halves(cell, position)
 	return *lo&lower|*hi&upper != 0
 }
 
@@ -140,20 +151,25 @@ func (a *Array) Any(cell, lower, upper uint64) bool {
 // its value. The barrier must not be 0.
 func (a *Array) Last() (cell, lower, upper uint64) {
 	cell = a.mate(a.barrier - 1)
-	lo, hi := a.halves(cell, a.barrier-1)
+	lo, hi := a.Halves(cell, a.barrier-1)
 	return cell, *lo, *hi
+}
+
+// WithoutLowest returns a nonzero value without its lowest set bit.
+func WithoutLowest(lower, upper uint64) (restLower, restUpper uint64) {
+	less, borrow := bits.Sub64(lower, 1, 0)
+	return lower & less, upper & (upper - borrow)
 }
 
 // TakeLowest is Last, but also clears the lowest set bit of that cell.
 func (a *Array) TakeLowest() (cell, lower, upper uint64) {
 	last := a.barrier - 1
 	cell = a.mate(last)
-	lo, hi := a.halves(cell, last)
+	lo, hi := a.Halves(cell, last)
 	lower, upper = *lo, *hi
-	restLower, borrow := bits.Sub64(lower, 1, 0)
-	restLower, restUpper := lower&restLower, upper&(upper-borrow)
+	restLower, restUpper := WithoutLowest(lower, upper)
 	if restLower|restUpper == 0 {
-		a.empty(cell, last)
+		a.drop(cell, last)
 		return cell, lower, upper
 	}
 	*lo, *hi = restLower, restUpper
@@ -167,10 +183,14 @@ func (a *Array) TakeLowest() (cell, lower, upper uint64) {
 func (a *Array) Set(cell, lower, upper uint64) bool {
 	mate := a.mate(cell)
 	if mate >= a.barrier {
-		a.fill(cell, mate, lower, upper)
+		if a.loops != nil {
+			a.fillUnderLoops(cell, mate, lower, upper)
+		} else {
+			a.fill(cell, mate, lower, upper)
+		}
 		return true
 	}
-	lo, hi := a.halves(cell, mate)
+	lo, hi := a.Halves(cell, mate)
 	added := lower&^*lo | upper&^*hi
 	*lo, *hi = *lo|lower, *hi|upper
 	if mate == cell {
@@ -185,10 +205,10 @@ func (a *Array) Unset(cell, lower, upper uint64) bool {
 	if position >= a.barrier {
 		return false
 	}
-	lo, hi := a.halves(cell, position)
+	lo, hi := a.Halves(cell, position)
 	removed := lower&*lo | upper&*hi
 	if *lo&^lower|*hi&^upper == 0 {
-		a.empty(cell, position)
+		a.drop(cell, position)
 		return removed != 0
 	}
 	*lo, *hi = *lo&^lower, *hi&^upper
@@ -198,85 +218,19 @@ func (a *Array) Unset(cell, lower, upper uint64) bool {
 	return removed != 0
 }
 
-// fill gives a zero cell a nonzero value. The barrier steps over one cell, which
-// leaves one position vacant: the crossing cell's own if that cell is zero, and
-// otherwise the one it comes home from. The vacancy goes to mate, which is the
-// filled cell itself if that is in the back, or else the tenant that it evicts.
-func (a *Array) fill(cell, mate, lower, upper uint64) {
-	crossing := a.barrier
-	vacant := a.mate(crossing)
-	var crossingOwed, mateOwed bool
-	if a.sweep.running {
-		crossingOwed = vacant != crossing && a.lift(vacant)
-		mateOwed = mate != cell && mate != crossing && a.lift(cell)
-	}
-	a.barrier++
-	a.moves++
-
-	c := &a.cells[cell]
-	if vacant != crossing {
-		a.cells[crossing][1] = a.cells[vacant][0]
-	}
-	if mate != crossing {
-		mateUpper := upper
-		if mate != cell {
-			mateUpper = c[0]
-		}
-		a.match(vacant, mate, mateUpper)
-	}
-	c[0] = lower
-	if cell <= crossing {
-		c[1] = upper
-		a.Settle(cell, c)
-	}
-	if vacant != crossing {
-		a.Settle(crossing, &a.cells[crossing])
-	}
-
-	if a.sweep.running {
-		if crossingOwed {
-			a.sweep.end = a.barrier
-		}
-		if mate != crossing {
-			a.drop(vacant, mateOwed)
-		}
+func (a *Array) drop(cell, position uint64) {
+	if a.loops != nil {
+		a.emptyUnderLoops(cell, position)
+	} else {
+		a.empty(cell, position)
 	}
 }
 
-// empty makes a nonzero cell zero. The last cell of the list takes its position,
-// and the barrier steps back.
-func (a *Array) empty(cell, position uint64) {
-	last := a.barrier - 1
-	mover := a.mate(last)
-	var moverOwed bool
-	if a.sweep.running {
-		a.lift(position)
-		moverOwed = position != last && a.lift(last)
-	}
-	a.barrier = last
-	a.moves++
-
-	_, upper := a.halves(mover, last)
-	moverUpper := *upper
-	a.cells[last][1] = noLink
-	a.cells[cell][1] = noLink // harmless if left, but every lookup would follow it
-	if position != last {
-		a.match(position, mover, moverUpper)
-	}
-
-	if a.sweep.running {
-		a.sweep.next, a.sweep.end = min(a.sweep.next, last), min(a.sweep.end, last)
-		if position != last {
-			a.drop(position, moverOwed)
-		}
-	}
-}
-
-// Clear makes every cell zero.
+// Clear makes every cell zero, and ends the running loops.
 func (a *Array) Clear() {
 	a.barrier = 0
 	a.moves++
-	a.sweep = sweep{running: a.sweep.running}
+	a.endLoops()
 }
 
 // Resize lets the array be words, which start where its present ones do. It may
@@ -298,5 +252,5 @@ func (a *Array) MoveTo(words []uint64) {
 		cells[position], cells[mate] = a.cells[position], a.cells[mate]
 	}
 	a.cells = cells
-	a.homes++
+	a.moves++
 }

@@ -1,9 +1,10 @@
 package model
 
 import (
-	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/choicepool/choicepool/internal/testkit/loopcheck"
 )
 
 // A Set is a subset of 0..Universe-1 that also keeps the accounts of the loops
@@ -33,7 +34,7 @@ func (s *Set) Insert(x uint64) bool {
 	}
 	s.members[x] = true
 	for _, l := range s.loops {
-		l.inserts++
+		l.judge.Added(x)
 	}
 	return true
 }
@@ -44,66 +45,38 @@ func (s *Set) Delete(x uint64) bool {
 		return false
 	}
 	delete(s.members, x)
-	for _, l := range s.loops {
-		l.deletes++
-		delete(l.owed, x)
-	}
 	return true
 }
 
-// Clear removes every member.
+// Clear removes every member and ends the running loops.
 func (s *Set) Clear() {
-	for x := range s.members {
-		s.Delete(x)
+	clear(s.members)
+	for _, l := range s.loops {
+		l.judge.Ended()
 	}
 }
 
-// A SetLoop judges one loop over a set by the iteration theorem.
+// A SetLoop judges one loop over a set, while the Set changes.
 type SetLoop struct {
-	set              *Set
-	inner            bool
-	owed             map[uint64]bool // members since the start that have not come
-	times            map[uint64]int
-	inserts, deletes int
-	repeats          int
+	set   *Set
+	judge *loopcheck.Judge
 }
 
-// Begin starts the accounts of a loop. Loops end in reverse order.
+// Begin starts the accounts of a loop.
 func (s *Set) Begin() *SetLoop {
-	l := &SetLoop{set: s, inner: len(s.loops) > 0, owed: maps.Clone(s.members), times: map[uint64]int{}}
+	l := &SetLoop{set: s, judge: loopcheck.NewJudge()}
 	s.loops = append(s.loops, l)
 	return l
 }
 
 // Yield records that x came, and returns an error if it should not have.
-func (l *SetLoop) Yield(x uint64) error {
-	if !l.set.members[x] {
-		return fmt.Errorf("the loop gave %d, which is no member", x)
-	}
-	delete(l.owed, x)
-	if l.times[x]++; l.times[x] > 1 {
-		l.repeats++
-	}
-	var allowed bool
-	switch changes := l.inserts + l.deletes; {
-	case changes == 0, l.inserts == 0 && !l.inner:
-		allowed = l.times[x] == 1
-	case l.deletes == 0, l.inner:
-		allowed = l.times[x] <= 2
-	default:
-		allowed = l.repeats <= 128*changes
-	}
-	if !allowed {
-		return fmt.Errorf("the loop gave %d %d times, after %d insertions and %d deletions", x, l.times[x], l.inserts, l.deletes)
-	}
-	return nil
-}
+func (l *SetLoop) Yield(x uint64) error { return l.judge.Yield(x, l.set.members[x]) }
 
 // End closes the accounts. A loop that ran to its end must have missed nothing.
 func (l *SetLoop) End(complete bool) error {
-	l.set.loops = l.set.loops[:len(l.set.loops)-1]
-	if complete && len(l.owed) > 0 {
-		return fmt.Errorf("the loop missed %v", slices.Sorted(maps.Keys(l.owed)))
+	l.set.loops = slices.DeleteFunc(l.set.loops, func(other *SetLoop) bool { return other == l })
+	if !complete {
+		return nil
 	}
-	return nil
+	return l.judge.Finish(maps.Keys(l.set.members))
 }

@@ -1,0 +1,53 @@
+package colored
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"testing"
+)
+
+func TestACopyPanics(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if k.name != "Dict" {
+			return
+		}
+		original := k.fresh(t, 1<<24, 3)
+		original.SetColor(7, 1)
+		value := reflect.New(reflect.TypeOf(original).Elem())
+		value.Elem().Set(reflect.ValueOf(original).Elem()) // out of vet's sight
+		c := value.Interface().(dictionary)
+		calls := []func(){
+			func() { c.Color(7) }, func() { c.SetColor(7, 2) }, func() { c.Choice(1) }, func() { c.Move(1, 2) },
+			func() { c.Count(1) }, func() { c.Universe() }, func() { c.Colors() },
+			func() { _ = slices.Collect(c.All(1)) }, func() { _ = c.Close() }, c.Reset,
+		}
+		if d, ok := c.(*Dict); ok {
+			calls = append(calls, func() { d.Swap(1, 2) }, func() { d.Recolor(1, 2) }, func() { d.MoveAmong(0, 1<<7, 1, 2) })
+		}
+		for _, call := range calls {
+			wantPanic(t, call, "colored."+k.name+" was copied")
+		}
+		if got := slices.Collect(original.All(1)); !slices.Equal(got, []uint64{7}) {
+			t.Errorf("the original has %v", got)
+		}
+		if err := original.Close(); err != nil {
+			t.Fatal(err)
+		}
+		for _, call := range calls { // the copy's words are gone
+			wantPanic(t, call, "was copied")
+		}
+	})
+}
+
+func TestPrintsOneLine(t *testing.T) {
+	d := kinds[0].fresh(t, 1<<24, 3)
+	got := fmt.Sprint(d)
+	if err := d.Close(); err != nil {
+		t.Fatal(err)
+	}
+	got += fmt.Sprintf(" %+v", d)
+	if want := "colored.Dict(16777216 elements, 3 colors) colored.Dict(closed)"; got != want {
+		t.Errorf("got %.200q, want %q", got, want)
+	}
+}
