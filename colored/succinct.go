@@ -10,6 +10,7 @@ import (
 	"github.com/choicepool/choicepool/colored/internal/colorchain"
 	"github.com/choicepool/choicepool/colored/internal/container"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -19,11 +20,13 @@ const maxSuccinct = min(container.MaxElements, unsafewords.MaxWords/2*16)
 
 // A Succinct is a colored dictionary like [Dict] in the least space that its
 // colors can take: log2(colors) bits an element, with no index beside them. Make
-// one with [NewSuccinct] or [SuccinctOver], and do not copy it.
+// one with [NewSuccinct] or [SuccinctOver]. Do not copy it: a copy panics when
+// its colors are read or changed.
 //
 // Color, Choice, Count, Universe and Colors may run side by side. Every other
 // method, All included, counts as a write.
 type Succinct struct {
+	guard  nocopy.Guard
 	n      uint64
 	colors int // 0 once closed
 	chain  colorchain.Chain
@@ -66,7 +69,7 @@ func NewSuccinct(n uint64, colors int) (*Succinct, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %d elements: %w", ErrTooLarge, n, err)
 	}
-	return &Succinct{n, colors, colorchain.Over(region.Words(), n, colors), region}, nil
+	return newSuccinct(region.Words(), n, colors, region), nil
 }
 
 // SuccinctOver is like [NewSuccinct], but lives in the first
@@ -80,7 +83,13 @@ func SuccinctOver(words []uint64, n uint64, colors int) (*Succinct, error) {
 	if len(words) < need {
 		return nil, tooFewWords(n, colors, need, len(words))
 	}
-	return &Succinct{n: n, colors: colors, chain: colorchain.Over(words[:need], n, colors)}, nil
+	return newSuccinct(words[:need], n, colors, nil), nil
+}
+
+func newSuccinct(words []uint64, n uint64, colors int, region *unsafewords.Region) *Succinct {
+	s := &Succinct{n: n, colors: colors, chain: colorchain.Over(words, n, colors), region: region}
+	s.guard.Bind()
+	return s
 }
 
 // Universe returns n, the number of elements.
@@ -91,6 +100,7 @@ func (s *Succinct) Colors() int { return s.colors }
 
 // Count returns the number of elements of color c. It panics if c is out of range.
 func (s *Succinct) Count(c Color) uint64 {
+	s.checkCopy()
 	if !s.accepts(c) {
 		return 0
 	}
@@ -99,6 +109,7 @@ func (s *Succinct) Count(c Color) uint64 {
 
 // Color returns the color of x. It panics if x is out of range.
 func (s *Succinct) Color(x uint64) Color {
+	s.checkCopy()
 	if !s.holds(x) {
 		return 0
 	}
@@ -110,6 +121,7 @@ func (s *Succinct) Color(x uint64) Color {
 // SetColor gives x the color c and returns the color it had. It panics if x
 // or c is out of range.
 func (s *Succinct) SetColor(x uint64, c Color) (old Color) {
+	s.checkCopy()
 	if !s.holds(x) || !s.accepts(c) {
 		return 0
 	}
@@ -122,6 +134,7 @@ func (s *Succinct) SetColor(x uint64, c Color) (old Color) {
 // Choice returns an element of color c, or false if there is none. It panics
 // if c is out of range.
 func (s *Succinct) Choice(c Color) (uint64, bool) {
+	s.checkCopy()
 	if !s.accepts(c) {
 		return 0, false
 	}
@@ -134,6 +147,7 @@ func (s *Succinct) Choice(c Color) (uint64, bool) {
 // returns it. It reports false if no element has the color from, and panics
 // if a color is out of range.
 func (s *Succinct) Move(from, to Color) (uint64, bool) {
+	s.checkCopy()
 	if !s.accepts(from) || !s.accepts(to) {
 		return 0, false
 	}
@@ -155,6 +169,7 @@ func (s *Succinct) Move(from, to Color) (uint64, bool) {
 //
 // Loops may be nested and left early, and each keeps these promises.
 func (s *Succinct) All(c Color) iter.Seq[uint64] {
+	s.checkCopy()
 	s.accepts(c)
 	return func(yield func(uint64) bool) {
 		if s.closed() {
@@ -168,6 +183,7 @@ func (s *Succinct) All(c Color) iter.Seq[uint64] {
 // Reset gives every element color 0, in a time that does not depend on n, and
 // ends the running loops. It keeps the memory. It panics if the dictionary is closed.
 func (s *Succinct) Reset() {
+	s.checkCopy()
 	if s.closed() {
 		panic(usedAfterClose("Reset"))
 	}
@@ -178,10 +194,21 @@ func (s *Succinct) Reset() {
 // the running loops. It is optional and may be repeated. Afterwards Reset
 // panics, and every other method returns zero, false or an empty loop.
 func (s *Succinct) Close() error {
+	s.checkCopy()
 	region := s.region
 	*s = Succinct{}
 	return region.Close()
 }
+
+// String describes the dictionary in one line, without its elements.
+func (s *Succinct) String() string {
+	if s.colors == 0 {
+		return "colored.Succinct{closed}"
+	}
+	return fmt.Sprintf("colored.Succinct{%d elements, %d colors}", s.n, s.colors)
+}
+
+func (s *Succinct) checkCopy() { s.guard.Check("colored.Succinct") }
 
 func (s *Succinct) holds(x uint64) bool { return x < s.n || refuseElement(x, s.n, s.colors) }
 

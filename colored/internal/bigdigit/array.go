@@ -1,9 +1,13 @@
-// Package bigdigit stores a sequence of numbers from 0..X-1, for an X of 48 to
-// 64 bits, in log2(X) bits each, and reads or writes one in constant time.
+// Package bigdigit stores a sequence of numbers from 0..X-1, for an X of 59 to
+// 64 bits, in log2(X) bits each, and reads or writes one in constant time. It is
+// the array that section 4.3 of Hagerup's "Small Uncolored and Colored Choice
+// Dictionaries" keeps its containers in.
 //
-// If X is a power of two, the digits are plain bit fields. Otherwise they sit in
-// the tree of Dodis, Pătrașcu and Thorup ("Changing Base without Losing Space"),
-// which loses under 16 bits in all on the longest sequence a dictionary needs.
+// If X is a power of two, the digits are plain bit fields. Otherwise each is
+// split between two neighboring nodes, after Dodis, Pătrașcu and Thorup ("Changing
+// Base without Losing Space"): ring.go has the nodes, and tree.go the one in 128
+// that is no whole number of bits. That loses under 80 bits in all on the longest
+// sequence a dictionary needs.
 //
 // The words need no initialization. A digit that was never set reads as some
 // number, possibly X or more, and keeps that value until it is set.
@@ -11,80 +15,117 @@ package bigdigit
 
 import "math/bits"
 
+// A Base holds the constants for digits from 0..X-1. It never changes, so any
+// number of arrays may share it.
+type Base struct {
+	width uint64    // bits in a digit, if X is a power of two
+	ring  *ringPlan // if it is not
+}
+
+// NewBase returns the base whose digits are 0..largest.
+func NewBase(largest uint64) Base {
+	if largest&(largest+1) == 0 {
+		return Base{width: uint64(bits.Len64(largest))}
+	}
+	return Base{ring: planRing(largest)}
+}
+
+// Words returns how many words hold count digits.
+func (b Base) Words(count uint64) uint64 {
+	if b.ring != nil {
+		return b.ring.words(count)
+	}
+	return (count*b.width + 63) / 64
+}
+
 // An Array is a sequence of big digits in the caller's words.
 type Array struct {
 	words []uint64
-	width uint64  // bits in a digit, or 0 if the digits are in the tree
-	tree  []level // the tree's constants, the root's parent first
+	width uint64 // bits in a digit, or 0 if the digits are in rings
+	rings *rings
 }
 
-// Words returns how many words hold count digits from 0..largest.
-func Words(count, largest uint64) uint64 {
-	if isAllOnes(largest) {
-		return (count*uint64(bits.Len64(largest)) + 63) / 64
-	}
-	if count == 0 {
-		return 0
-	}
-	return (treeSize(count, largest)+63)/64 + treePadding
-}
-
-// Over returns the array of count digits from 0..largest in words, which it
-// does not touch.
+// Over returns the array of count digits in words, which it does not touch.
 //
-// If largest+1 is a power of two, the last digit may hang over the end of the
-// words. Its low bits are then cut off: they must be written as zeros.
-func Over(words []uint64, count, largest uint64) Array {
-	if isAllOnes(largest) {
-		return Array{words: words, width: uint64(bits.Len64(largest))}
+// If X is a power of two, bits past the end of the words read as zeros and are
+// lost when written. So the last digit may hang over with its low bits, and an
+// index that comes from damaged words reaches no memory but theirs.
+func (b Base) Over(words []uint64, count uint64) Array {
+	if b.ring != nil {
+		return Array{rings: b.ring.over(words, count)}
 	}
-	tree := make([]level, levelsFor(count))
-	planTree(tree, count, largest)
-	return Array{words: words, tree: tree}
+	return Array{words: words, width: b.width}
 }
-
-func isAllOnes(x uint64) bool { return x&(x+1) == 0 }
 
 // Get returns digit i.
 func (a *Array) Get(i uint64) uint64 {
-	if a.width == 64 {
+	if a.width == 64 && i < uint64(len(a.words)) {
 		return a.words[i]
 	}
-	return a.getUnaligned(i)
+	return a.getSplit(i)
 }
 
 // Set changes digit i to x. An x above the largest digit damages others, so what
 // a digit reads as before it is set must never be stored.
 func (a *Array) Set(i, x uint64) {
-	if a.width == 64 {
+	if a.width == 64 && i < uint64(len(a.words)) {
 		a.words[i] = x
 		return
 	}
-	a.setUnaligned(i, x)
+	a.setSplit(i, x)
+}
+
+// Read is Get for the run of digits that starts at i, and decodes each node once.
+func (a *Array) Read(i uint64, run []uint64) {
+	if a.rings != nil {
+		a.rings.read(i, run)
+		return
+	}
+	for j := range run {
+		run[j] = a.Get(i + uint64(j))
+	}
+}
+
+// Write is Set for the run of digits that starts at i, and stores each node once.
+func (a *Array) Write(i uint64, run []uint64) {
+	if a.rings != nil {
+		a.rings.write(i, run)
+		return
+	}
+	for j, x := range run {
+		a.Set(i+uint64(j), x)
+	}
+}
+
+// zeros is never written.
+var zeros [ringLength]uint64
+
+// Clear sets count digits from i on to 0.
+func (a *Array) Clear(i, count uint64) {
+	for end := i + count; i < end; i += ringLength {
+		a.Write(i, zeros[:min(end-i, ringLength)])
+	}
 }
 
 // Fields are laid out from the high end of each word, so that it is the low
 // bits of the last one that hang over.
-func (a *Array) getUnaligned(i uint64) uint64 {
-	if a.width == 0 {
-		return a.getNode(i + 1)
-	}
+func (a *Array) getField(i uint64) (x uint64) {
 	word, shift := i*a.width/64, i*a.width%64
-	x := a.words[word] << shift
+	if word < uint64(len(a.words)) {
+		x = a.words[word] << shift
+	}
 	if word+1 < uint64(len(a.words)) {
 		x |= a.words[word+1] >> 1 >> (63 - shift)
 	}
-	return x >> (64 - a.width)
+	return x >> (-a.width % 64)
 }
 
-func (a *Array) setUnaligned(i, x uint64) {
-	if a.width == 0 {
-		a.setNode(i+1, x)
-		return
-	}
+func (a *Array) setField(i, x uint64) {
 	word, shift := i*a.width/64, i*a.width%64
-	change := (a.getUnaligned(i) ^ x) << (64 - a.width)
-	a.words[word] ^= change >> shift
+	change := (a.getField(i) ^ x) << (-a.width % 64)
+	if word < uint64(len(a.words)) {
+		a.words[word] ^= change >> shift
+	}
 	if word+1 < uint64(len(a.words)) {
 		a.words[word+1] ^= change << 1 << (63 - shift)
 	}

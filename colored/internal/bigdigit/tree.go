@@ -2,6 +2,7 @@ package bigdigit
 
 import "math/bits"
 
+// A tree holds digits too, with constants for each level and not for each digit.
 // Digit i belongs to node i+1 of a heap-shaped binary tree. A node splits its
 // digit into x = spill*keep + kept, passes the spill to its parent, and stores
 //
@@ -10,6 +11,10 @@ import "math/bits"
 // in a whole number of bits. Both factors of the split are near sqrt(X), so that
 // rounding either loses only about 1/sqrt(X) of a bit. Node 0, above the root,
 // has no digit and stores the root's spill.
+type tree struct {
+	words  []uint64
+	levels []level // node 0's first
+}
 
 // treePadding lets load and store reach three words from any node.
 const treePadding = 2
@@ -74,6 +79,24 @@ func treeSize(count, largest uint64) uint64 {
 }
 
 // planTree fills in the levels of a tree of count digits, and returns its size.
+// A node's shape depends only on its subtree, and the path from the root to the
+// last node, in brackets here for 10 digits, leaves three kinds on a level:
+//
+//	depth                                       left     ancestor   right
+//	  1                  [1]                    -        1          -
+//	                  /       \
+//	  2            [2]          3               -        2          3
+//	              /   \        / \
+//	  3          4    [5]     6   7             4        5          6, 7
+//	            / \   /
+//	  4        8   9 [10]                       8, 9     10         none exist
+//
+// Node 3 has the subtree that a left node has one level down, such as node 4, so
+// a level's right shape is the left shape of the level below. The first pass goes
+// up, since a shape needs its children's spills. Where the path turns right, the
+// ancestor's children are a left node and the ragged one; where it turns left,
+// the ragged one and a right node. The second pass goes down, and lays the nodes
+// out in the order of their numbers.
 func planTree(tree []level, count, largest uint64) (size uint64) {
 	// The values of a spill from each shape of the level below; 1 means no node.
 	left, ragged, right := uint64(1), uint64(1), uint64(1)
@@ -133,11 +156,12 @@ func (s *shape) store(words []uint64, node, received, kept uint64) {
 	w[2] = w[2]&^(s.highMask>>1>>(63-shift)) | high>>1>>(63-shift)
 }
 
-func (a *Array) getNode(node uint64) uint64 {
+func (t *tree) get(i uint64) uint64 {
+	node := i + 1
 	depth := bits.Len64(node)
-	own, parent := a.tree[depth].shapeOf(node), a.tree[depth-1].shapeOf(node/2)
-	both, _ := parent.split(parent.load(a.words, node/2))
-	_, kept := own.split(own.load(a.words, node))
+	own, parent := t.levels[depth].shapeOf(node), t.levels[depth-1].shapeOf(node/2)
+	both, _ := parent.split(parent.load(t.words, node/2))
+	_, kept := own.split(own.load(t.words, node))
 	spill, left := both/parent.leftSpills, both%parent.leftSpills
 	if node%2 == 0 {
 		spill = left
@@ -145,11 +169,12 @@ func (a *Array) getNode(node uint64) uint64 {
 	return spill*own.keep + kept
 }
 
-func (a *Array) setNode(node, x uint64) {
+func (t *tree) set(i, x uint64) {
+	node := i + 1
 	depth := bits.Len64(node)
-	own, parent := a.tree[depth].shapeOf(node), a.tree[depth-1].shapeOf(node/2)
-	both, parentKept := parent.split(parent.load(a.words, node/2))
-	received, _ := own.split(own.load(a.words, node))
+	own, parent := t.levels[depth].shapeOf(node), t.levels[depth-1].shapeOf(node/2)
+	both, parentKept := parent.split(parent.load(t.words, node/2))
+	received, _ := own.split(own.load(t.words, node))
 	spill, kept := x/own.keep, x%own.keep
 	right, left := both/parent.leftSpills, both%parent.leftSpills
 	if node%2 == 0 {
@@ -157,6 +182,6 @@ func (a *Array) setNode(node, x uint64) {
 	} else {
 		right = spill
 	}
-	own.store(a.words, node, received, kept)
-	parent.store(a.words, node/2, right*parent.leftSpills+left, parentKept)
+	own.store(t.words, node, received, kept)
+	parent.store(t.words, node/2, right*parent.leftSpills+left, parentKept)
 }

@@ -1,17 +1,13 @@
 package colorchain
 
-import (
-	"bytes"
-
-	"github.com/choicepool/choicepool/colored/internal/container"
-)
+import "github.com/choicepool/choicepool/colored/internal/container"
 
 // A Chain gives each element of a universe a color.
 type Chain struct {
-	boxes   container.Array
-	n       uint64
-	barrier uint64 // == the number of full containers
-	lists   lists
+	matching
+	recent recent
+	n      uint64
+	lists  lists
 
 	counts [container.MaxColors]uint64
 	// lastMoved[c] is where Move last found color c. Searching on from there
@@ -22,10 +18,23 @@ type Chain struct {
 	loops, idle *loop  // the running loops, and finished ones to reuse
 }
 
+// recent is a copy of the group that was last written, with its container's form,
+// so that calls on neighboring elements decode neither again. Only writes renew
+// it, because reads may run side by side.
+type recent struct {
+	first, length uint64 // the group's elements; with a length of 0 there is no copy
+	view          container.View
+	spot          container.Spot
+}
+
+func (r *recent) has(x uint64) bool { return x-r.first < r.length }
+
+func (r *recent) at(x uint64) container.Spot { return r.spot.InGroup(int(x - r.first)) }
+
 // Over returns n elements of color 0 in container.Words(n, colors) words of
 // arbitrary contents.
 func Over(words []uint64, n uint64, colors int) Chain {
-	c := Chain{boxes: container.Over(words, n, colors), n: n}
+	c := Chain{matching: matching{boxes: container.Over(words, n, colors)}, n: n}
 	c.counts[0] = n
 	return c
 }
@@ -33,7 +42,7 @@ func Over(words []uint64, n uint64, colors int) Chain {
 // Reset gives every element color 0 and ends the running loops.
 func (c *Chain) Reset() {
 	c.boxes.Reset()
-	c.barrier, c.lists.nonempty = 0, 0
+	c.barrier, c.lists.nonempty, c.recent.length = 0, 0, 0
 	clear(c.lastMoved[:])
 	clear(c.counts[:])
 	c.counts[0] = c.n
@@ -43,35 +52,22 @@ func (c *Chain) Reset() {
 // Count returns how many elements have color.
 func (c *Chain) Count(color uint8) uint64 { return c.counts[color] }
 
-// view finds out the form of container k, which may be the tail.
-func (c *Chain) view(k uint64) container.View {
-	a := &c.boxes
-	if k >= c.barrier {
-		if k == a.Count() {
-			return a.Tail()
-		}
-		return a.Headed(k, a.Header(k))
-	}
-	if c.barrier < a.Count() {
-		h := a.FrontHeader(k)
-		if guest := h.Mate(); guest >= c.barrier && guest < a.Count() {
-			if g := a.Header(guest); g.Full() && g.Mate() == k {
-				return a.Headed(k, h)
-			}
-		}
-	}
-	return a.Full(k)
-}
-
 // Color returns the color of x.
 func (c *Chain) Color(x uint64) uint8 {
-	k, offset := c.boxes.Locate(x)
+	a := &c.boxes
+	if c.recent.has(x) {
+		return a.Color(c.recent.view, c.recent.at(x))
+	}
+	k, offset := a.Locate(x)
 	v := c.view(k)
-	return c.boxes.Color(v, c.boxes.At(v, offset))
+	return a.Color(v, a.At(v, offset))
 }
 
 // SetColor changes the color of x and returns the old one.
 func (c *Chain) SetColor(x uint64, color uint8) (old uint8) {
+	if c.recent.has(x) {
+		return c.set(c.recent.view, c.recent.at(x), color)
+	}
 	k, offset := c.boxes.Locate(x)
 	v := c.view(k)
 	return c.set(v, c.boxes.At(v, offset), color)
@@ -82,7 +78,7 @@ func (c *Chain) Choice(color uint8) (uint64, bool) {
 	if c.counts[color] == 0 {
 		return 0, false
 	}
-	v, at := c.choose(color)
+	v, at, _ := c.choose(color)
 	return c.boxes.Element(v.Index, at.Offset()), true
 }
 
@@ -91,103 +87,55 @@ func (c *Chain) Move(from, to uint8) (uint64, bool) {
 	if c.counts[from] == 0 {
 		return 0, false
 	}
-	v, at := c.choose(from)
+	v, at, _ := c.choose(from)
 	x := c.boxes.Element(v.Index, at.Offset())
 	c.lastMoved[from] = x
 	c.set(v, at, to)
 	return x, true
 }
 
-// choose finds an element of a color that occurs.
-func (c *Chain) choose(color uint8) (v container.View, at container.Spot) {
-	a := &c.boxes
+// choose finds an element of color.
+func (c *Chain) choose(color uint8) (v container.View, at container.Spot, found bool) {
+	a, last := &c.boxes, c.lastMoved[color]
+	if c.recent.has(last) {
+		v = c.recent.view
+		_, end := a.Group(v, c.recent.spot)
+		if at, found = a.Find(v, color, c.recent.at(last), end); found {
+			return v, at, true
+		}
+	}
 	switch listed := c.lists.nonempty & listsWith(color); {
 	case c.barrier > 0:
-		if v = c.view(c.barrier - 1); !v.Header.Full() {
-			v = a.Guest(v.Header.Mate(), v.Index)
-		}
+		v = c.fullAt(c.barrier - 1)
 	case listed != 0:
 		v = c.view(c.lists.firstOf(listed))
 	case color == 0 && a.Touched() < a.Count():
 		v = c.view(a.Blank(a.Touched()))
-	default:
+	case a.TailSize() > 0:
 		v = a.Tail()
+	default:
+		return v, at, false
 	}
 	size := a.SizeOf(v.Index)
-	start := c.lastMoved[color] - a.Element(v.Index, 0)
+	start := last - a.Element(v.Index, 0)
 	if start >= uint64(size) {
 		start = 0
 	}
-	at, _ = a.FindAround(v, color, int(start), size)
-	return v, at
+	at, found = a.FindAround(v, color, int(start), size)
+	return v, at, found
 }
 
 func (c *Chain) set(v container.View, at container.Spot, color uint8) (old uint8) {
-	a := &c.boxes
-	if v.Header.Blank() {
-		if color == 0 {
-			return 0
-		}
-		v = c.touch(v.Index)
-		at = a.At(v, at.Offset()) // the tail has changed its form
-	}
-	if color == v.Header.Skipped() {
-		old = c.setSkipped(v, at.Offset(), color)
+	at, old, colors, done := c.edit(v, at, color)
+	if r := &c.recent; done {
+		first, end := c.boxes.Group(v, at)
+		r.first, r.length, r.view, r.spot = c.boxes.Element(v.Index, first), uint64(end-first), v, at
 	} else {
-		var remains bool
-		old, remains = a.Replace(v, at, color)
-		colors := v.Header.Colors() | 1<<color
-		if !remains && v.Index < a.Count() {
-			if _, remains = a.FindAround(v, old, at.Offset(), a.Size()); !remains {
-				colors &^= 1 << old
-			}
-		}
-		switch {
-		case colors == v.Header.Colors():
-		case v.Header.Full():
-			a.Decode(v)
-			c.demote(v, colors)
-		default:
-			c.rewriteHeader(v, v.Header.WithColors(colors))
-		}
+		r.length = 0
+		c.reshape(v, at.Offset(), color, colors)
 	}
 	c.changes++
 	c.counts[old]--
 	c.counts[color]++
 	return old
-}
-
-// setSkipped gives an element the one color that its container's coding lacks.
-func (c *Chain) setSkipped(v container.View, offset int, color uint8) (old uint8) {
-	a := &c.boxes
-	loose := a.Decode(v)
-	old, loose[offset] = loose[offset], color
-	colors := v.Header.Colors() | 1<<color
-	if bytes.IndexByte(loose, old) < 0 {
-		colors &^= 1 << old
-	}
-	if colors == a.AllColors() {
-		c.promote(v)
-	} else {
-		c.rewriteHeader(v, a.EncodeDeficient(v.Index, colors).WithMate(v.Header.Mate()))
-	}
-	return old
-}
-
-// touch makes a blank container, or the blank tail, writable.
-func (c *Chain) touch(k uint64) container.View {
-	c.boxes.Touch(k)
-	v := c.view(k)
-	if k < c.boxes.Count() {
-		c.relist(k, 0, v.Header.Colors())
-	}
-	return v
-}
-
-// rewriteHeader replaces a container's header, and keeps the lists in step.
-func (c *Chain) rewriteHeader(v container.View, h container.Header) {
-	c.boxes.SetHeader(v.Index, h)
-	if v.Index >= c.barrier {
-		c.relist(v.Index, v.Header.Colors(), h.Colors())
-	}
 }

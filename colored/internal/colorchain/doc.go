@@ -1,26 +1,32 @@
-// Package colorchain is the succinct colored choice dictionary of Hagerup's
-// "Small Uncolored and Colored Choice Dictionaries": it knows the form of each
-// container, and finds one that has a given color.
+// Package colorchain is the colored choice dictionary of sections 3.3 and 4.3 of
+// Hagerup's "Small Uncolored and Colored Choice Dictionaries": it knows the form of
+// each container, and finds one that has a given color.
 //
-// The barrier is the number of full containers. Those below it are the strong
-// side and the others the weak side, so there are as many deficient containers on
-// the strong side as full ones on the weak side. These are matched as hosts and
-// guests, each with the other's index in its header.
+// A barrier splits the containers into a front and a back, and the front has as
+// many containers as are full. So for each full container in the back there is a
+// deficient one in the front. The two are mates: each has a link to the other in
+// its header. The deficient one, the host, keeps the digits that its guest gave
+// up to have a header. The paper calls a full container strong and a deficient
+// one weak, and has the front at the high end.
 //
-//	       strong side         barrier           weak side
-//	[ full ] [ host of 4 ] [ full ] | [ deficient ] [ guest of 1 ] [ blank ]
-//	   0          1           2     |       3             4            5
+//	                 front           barrier                back
+//	container    0       1        2     |     3           4        5
+//	form         full    host     full  |     deficient   guest    blank
+//	link                 ->4            |                 ->1
 //
-// Every container on the weak side is blank or has a header, which tells its
-// form. One on the strong side is a host if its first digit, read as a header,
-// names a guest that names it back. Otherwise it is full.
+// Every container in the back is blank or has a header, which tells its form. One
+// in the front is a host if its first digit, read as a header, links to a guest
+// that links back. Otherwise it is full. The front has no blank container.
 //
-// If the barrier is above 0, the container just below it or else its guest has
-// every color. If not, the lists answer. The colors are cut into bands of four,
-// and there is a list for each nonempty subset of each band. A container on the
-// weak side that is not blank is, for each band, in the list of exactly the
-// colors it has there; its spare digits hold the links. The strong side has no
-// blank container, and the tail is searched when nothing else has the color.
+// If the barrier is above 0, the last container of the front or else its mate has
+// every color. If not, the lists answer; they stand for the paper's distributed
+// dictionaries. The colors are cut into bands of four, and there is a list for each
+// nonempty subset of each band. A container in the back that is not blank is, for
+// each band, in the list of exactly the colors it has there; its spare digits name
+// its neighbors. The tail is searched when nothing else has the color.
+//
+// A Chain keeps the barrier and the heads of the lists in its fields, and a Packed
+// hides them in the back.
 //
 // The package checks no arguments.
 package colorchain

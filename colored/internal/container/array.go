@@ -3,40 +3,42 @@ package container
 import (
 	"math/bits"
 
-	"github.com/choicepool/choicepool/colored/internal/bigdigit"
 	"github.com/choicepool/choicepool/colored/internal/lazycell"
-	"github.com/choicepool/choicepool/colored/internal/radix"
 )
 
 // An Array is the containers of one dictionary, and the tail after them.
 type Array struct {
 	cells lazycell.Cells
-	layout
+	*layout
 
 	count    uint64 // whole containers; also the index of the tail
 	tailSize int
-
-	all                     ColorSet
-	fullHeader, blankHeader Header
-
-	loose []uint8 // scratch: one container, a color a byte
 }
 
 // Over returns n elements, all in blank containers, in Words(n, colors) words of
 // arbitrary contents.
 func Over(words []uint64, n uint64, colors int) Array {
-	l := layoutFor(colors)
-	a := Array{layout: *l, all: ColorSet(uint32(1)<<colors - 1)}
+	return layoutFor(colors, false).over(words, n)
+}
+
+// OverWithStash returns the whole containers among n elements of 2^f colors, all
+// blank and with no tail. They take exactly f bits an element from the start of
+// words, and each has a stash beside its links.
+func OverWithStash(words []uint64, n uint64, colors int) Array {
+	l := layoutFor(colors, true)
+	n -= n % uint64(l.size)
+	return l.over(words[:Words(n, colors)], n)
+}
+
+func (l *layout) over(words []uint64, n uint64) Array {
+	a := Array{layout: l}
 	a.count, a.tailSize = a.Locate(n)
-	a.fullHeader = newHeader(a.all, skipsNone)
-	a.blankHeader = deficientHeader(1, a.all) | blankFlag
-	digits := bigdigit.Over(words, l.digitsFor(n), l.largest)
-	a.cells = lazycell.Over(digits, a.count, l.length, l.digitsFor(uint64(a.tailSize)))
-	if a.count > 0 {
-		a.loose = make([]uint8, len(l.fields)*l.deficient.perGroup+radix.Slack)
-	}
+	a.cells = lazycell.Over(l.base.Over(words, l.digitsFor(n)), a.count, l.length, l.digitsFor(uint64(a.tailSize)))
 	return a
 }
+
+// Resume takes up words in which so many containers were touched before.
+func (a *Array) Resume(touched uint64) { a.cells.Resume(touched) }
 
 // Reset makes every container and the tail blank.
 func (a *Array) Reset() { a.cells.Reset() }
@@ -58,8 +60,8 @@ func (a *Array) SizeOf(k uint64) int {
 // TailSize returns the number of elements in the tail.
 func (a *Array) TailSize() int { return a.tailSize }
 
-// Bands returns how many spare digits a guest has.
-func (a *Array) Bands() int { return a.top - 1 }
+// Bands returns how many spare digits a guest has for links.
+func (a *Array) Bands() int { return a.bands }
 
 // AllColors returns the set that makes a container full.
 func (a *Array) AllColors() ColorSet { return a.all }
@@ -113,6 +115,14 @@ func (a *Array) Spare(k uint64, i int) uint64 { return a.cells.Digits.Get(a.host
 // SetSpare stores up to 2*LinkBits bits in a spare digit.
 func (a *Array) SetSpare(k uint64, i int, x uint64) { a.cells.Digits.Set(a.hosted(k)+uint64(i), x) }
 
+// Stash returns a digit, from 0 to (Bands()+1)/2, that is free for the caller in
+// a container that is blank, a guest, or deficient and no host. Only an Array from
+// OverWithStash has such digits. Touch and any change of form may overwrite them.
+func (a *Array) Stash(k uint64, i int) uint64 { return a.Spare(k, a.bands+i) }
+
+// SetStash stores up to 63 bits in a digit of the stash, or 64 if a digit has them.
+func (a *Array) SetStash(k uint64, i int, x uint64) { a.SetSpare(k, a.bands+i, x) }
+
 // hosted returns the index of the first spare digit of container k.
 func (a *Array) hosted(k uint64) uint64 { return k*a.length + 1 }
 
@@ -142,7 +152,7 @@ func (a *Array) Tail() View {
 }
 
 // A Top holds the first digits of a full container while they change places.
-type Top [1 + MaxColors/BandColors]uint64
+type Top [1 + maxBands + maxStash]uint64
 
 // LoadTop returns the top of a full container.
 func (a *Array) LoadTop(v View) (top Top) {

@@ -17,6 +17,14 @@ func (s Spot) Offset() int { return s.first + s.position }
 // Next returns the place after s. It is good only as the start of a search.
 func (s Spot) Next() Spot { return Spot{s.first, s.position + 1, s.group} }
 
+// Group returns the offsets at which the group of s begins and ends.
+func (a *Array) Group(v View, s Spot) (first, end int) {
+	return s.first, min(s.first+a.codingOf(v).perGroup, a.SizeOf(v.Index))
+}
+
+// InGroup returns the spot at a position in the group of s.
+func (s Spot) InGroup(position int) Spot { return Spot{s.first, position, s.group} }
+
 func (a *Array) codingOf(v View) *coding {
 	if v.Header.Full() {
 		return &a.full
@@ -67,10 +75,10 @@ func (a *Array) Color(v View, s Spot) uint8 {
 	return v.Header.color(a.codingOf(v).Digit(s.group, s.position))
 }
 
-// Replace changes the color at s, in a container that is not blank, to a color
-// that is not the skipped one. It leaves the header to the caller. If remains is
-// true, the old color still occurs; if not, it may, in another group.
-func (a *Array) Replace(v View, s Spot, color uint8) (old uint8, remains bool) {
+// Replace changes the color at s to one that the container's header takes, and
+// returns the spot as it then is. It leaves the header to the caller. If remains
+// is true, the old color still occurs; if not, it may, in another group.
+func (a *Array) Replace(v View, s Spot, color uint8) (changed Spot, old uint8, remains bool) {
 	c, digits := a.codingOf(v), &a.cells.Digits
 	from := c.Digit(s.group, s.position)
 	after := c.Replace(s.group, s.position, from, v.Header.code(color))
@@ -86,7 +94,7 @@ func (a *Array) Replace(v View, s Spot, color uint8) (old uint8, remains bool) {
 	}
 	// The zeros that pad a last group are not elements.
 	found := c.Find(after, from, 0)
-	return v.Header.color(from), found >= 0 && s.first+found < a.size
+	return Spot{s.first, s.position, after}, v.Header.color(from), found >= 0 && s.first+found < a.size
 }
 
 // Find returns the first spot that has color, from s on and below the offset end.

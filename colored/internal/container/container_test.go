@@ -2,52 +2,69 @@ package container
 
 import (
 	"bytes"
+	"fmt"
+	"math/bits"
 	"math/rand/v2"
 	"testing"
 )
 
-func TestLayoutsHaveRoomForTheirLinks(t *testing.T) {
+// eachLayout runs test on three containers of each layout, all touched, that began on noise.
+func eachLayout(t *testing.T, test func(t *testing.T, a *Array, rng *rand.Rand, colors int)) {
 	for colors := 2; colors <= MaxColors; colors++ {
-		a := Over(nil, MaxElements, colors)
-		t.Logf("%2d colors: %4d elements in %3d digits", colors, a.size, a.length)
-		if a.count >= 1<<LinkBits || a.digitBits < 2*LinkBits || a.digitBits < skippedShift+5 {
-			t.Errorf("%d colors: %d containers, %d bits a digit", colors, a.count, a.digitBits)
+		for _, stash := range []bool{false, true} {
+			if stash && colors&(colors-1) != 0 {
+				continue
+			}
+			l, rng := layoutFor(colors, stash), rand.New(rand.NewPCG(5, uint64(colors)))
+			n := 3 * uint64(l.size)
+			words := make([]uint64, Words(n, colors))
+			for i := range words {
+				words[i] = rng.Uint64()
+			}
+			a := l.over(words, n)
+			for k := range a.count {
+				a.Touch(k)
+			}
+			t.Run(fmt.Sprintf("%d colors, stash %t", colors, stash), func(t *testing.T) { test(t, &a, rng, colors) })
 		}
-		for _, k := range []uint64{1, 12345, a.count} {
+	}
+}
+
+func TestLayoutsHaveRoomForTheirLinks(t *testing.T) {
+	eachLayout(t, func(t *testing.T, a *Array, _ *rand.Rand, _ int) {
+		t.Logf("%d elements in %d digits, a top of %d, deficient groups of %d in %d bits",
+			a.size, a.length, a.top, a.deficient.perGroup, bits.Len64(a.fieldMask))
+		count, _ := a.Locate(MaxElements)
+		if count >= 1<<LinkBits || a.digitBits < 2*LinkBits || a.digitBits < skippedShift+5 {
+			t.Errorf("%d containers, %d bits a digit", count, a.digitBits)
+		}
+		for _, k := range []uint64{1, 12345, count} {
 			first := a.Element(k, 0)
 			if got, offset := a.Locate(first); got != k || offset != 0 {
-				t.Errorf("%d colors: Locate(%d) = %d, %d", colors, first, got, offset)
+				t.Errorf("Locate(%d) = %d, %d", first, got, offset)
 			}
 			if got, offset := a.Locate(first - 1); got != k-1 || offset != a.size-1 {
-				t.Errorf("%d colors: Locate(%d) = %d, %d", colors, first-1, got, offset)
+				t.Errorf("Locate(%d) = %d, %d", first-1, got, offset)
 			}
 		}
-	}
+	})
 }
 
-// dirtyArray returns three containers, all touched, that began on noise.
-func dirtyArray(rng *rand.Rand, colors int) *Array {
-	n := 3 * uint64(layoutFor(colors).size)
-	words := make([]uint64, Words(n, colors))
-	for i := range words {
-		words[i] = rng.Uint64()
-	}
-	a := Over(words, n, colors)
-	for k := range a.count {
-		a.Touch(k)
-	}
-	return &a
-}
-
-// fill puts random colors, all but missing, into the scratch memory.
-func fill(a *Array, rng *rand.Rand, colors int, missing uint8) []uint8 {
-	loose := a.Decode(a.Headed(0, a.blankHeader))
-	for i := range loose {
-		for loose[i] = missing; loose[i] == missing; {
-			loose[i] = uint8(rng.IntN(colors))
+// fill gives the container random colors, all that its coding has.
+func fill(a *Array, rng *rand.Rand, v View, colors int) []uint8 {
+	want := make([]uint8, a.size)
+	for i := range want {
+		for want[i] = v.Header.Skipped(); want[i] == v.Header.Skipped(); {
+			want[i] = uint8(rng.IntN(colors))
 		}
+		a.Replace(v, a.At(v, i), want[i])
 	}
-	return bytes.Clone(loose)
+	return want
+}
+
+// lacking returns the view of container k as a deficient one without a color.
+func lacking(a *Array, k uint64, missing uint8) View {
+	return a.Headed(k, deficientHeader(a.all&^(1<<missing), a.all))
 }
 
 // exercise changes random elements of v, and compares all of them with want.
@@ -57,7 +74,7 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 		offset, color := rng.IntN(a.size), want[rng.IntN(a.size)]
 		was := want[offset]
 		want[offset] = color
-		if old, remains := a.Replace(v, a.At(v, offset), color); old != was || remains && !bytes.Contains(want, []uint8{was}) {
+		if _, old, remains := a.Replace(v, a.At(v, offset), color); old != was || remains && !bytes.Contains(want, []uint8{was}) {
 			t.Fatalf("Replace(%d, %d) = %d, %t; the color was %d", offset, color, old, remains, was)
 		}
 		end := min(a.size, offset+rng.IntN(70))
@@ -75,56 +92,71 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 			t.Fatalf("Color(%d) = %d, want %d", offset, got, color)
 		}
 	}
-	if got := a.Decode(v); !bytes.Equal(got, want) {
-		t.Fatalf("Decode gives %v, want %v", got, want)
-	}
 }
 
-// Container 1 is deficient, and hosts the top of the full container 2.
+// Container 1 is deficient, and hosts the top of container 2, which becomes full
+// and then deficient again.
 func TestEveryFormWithEveryMissingColor(t *testing.T) {
-	rng := rand.New(rand.NewPCG(5, 5))
-	for colors := 2; colors <= MaxColors; colors++ {
-		a := dirtyArray(rng, colors)
+	const spare = 1<<(2*LinkBits) - 1
+	eachLayout(t, func(t *testing.T, a *Array, rng *rand.Rand, colors int) {
 		for missing := range uint8(colors) {
-			full := fill(a, rng, colors, skipsNone)
-			guest := a.Guest(2, 1)
-			a.StoreTop(guest, a.EncodeFull(2))
-			a.SetHeader(2, guest.Header)
-			for i := range a.Bands() {
-				a.SetSpare(2, i, 1<<(2*LinkBits)-1)
+			host, v := lacking(a, 1, missing), lacking(a, 2, missing)
+			deficient, want := fill(a, rng, host, colors), fill(a, rng, v, colors)
+			a.SetHeader(1, host.Header)
+			for i := range a.top - 1 {
+				a.SetSpare(2, i, spare)
 			}
 
-			deficient := fill(a, rng, colors, missing)
-			h := a.EncodeDeficient(1, a.all&^(1<<missing)).WithMate(2)
-			a.SetHeader(1, h)
-			if h.Skipped() != missing || h.Full() || h.Blank() {
-				t.Fatalf("%d colors without %d: header %#x", colors, missing, h)
+			offset := rng.IntN(a.size)
+			want[offset] = missing
+			h, top := a.Recode(v, offset, missing, a.all)
+			if !h.Full() || h.Colors() != a.all {
+				t.Fatalf("with %d: header %#x", missing, h)
 			}
-			exercise(t, a, rng, a.Headed(1, h), deficient)
-			exercise(t, a, rng, guest, full)
-			if a.Header(1) != h || a.Header(2) != guest.Header || a.Spare(2, a.Bands()-1) != 1<<(2*LinkBits)-1 {
-				t.Fatalf("%d colors without %d: a header or a spare digit changed", colors, missing)
+			guest := a.Guest(2, 1)
+			a.StoreTop(guest, top)
+			a.SetHeader(2, guest.Header)
+			exercise(t, a, rng, host, deficient)
+			exercise(t, a, rng, guest, want)
+			if a.Header(1) != host.Header || a.Header(2) != guest.Header || a.Spare(2, 0) != spare || a.Spare(2, a.top-2) != spare {
+				t.Fatalf("without %d: a header or a spare digit changed", missing)
 			}
 
 			a.StoreTop(a.Full(2), a.LoadTop(guest))
-			exercise(t, a, rng, a.Full(2), full)
-			exercise(t, a, rng, a.Headed(1, h), deficient)
+			exercise(t, a, rng, a.Full(2), want)
+
+			// All of a color but one element goes in place, and that one by recoding.
+			gone, other := (missing+1)%uint8(colors), missing
+			for i, color := range want {
+				if color == gone {
+					want[i] = other
+					a.Replace(a.Full(2), a.At(a.Full(2), i), other)
+				}
+			}
+			a.Replace(a.Full(2), a.At(a.Full(2), offset), gone)
+			want[offset] = other
+			if h, _ = a.Recode(a.Full(2), offset, other, a.all); h != lacking(a, 2, gone).Header {
+				t.Fatalf("without %d: header %#x", gone, h)
+			}
+			exercise(t, a, rng, a.Headed(2, h), want)
+			exercise(t, a, rng, host, deficient)
 			exercise(t, a, rng, a.Headed(0, a.Header(0)), make([]uint8, a.size))
 		}
-	}
+	})
 }
 
 func TestPaddingIsNotTakenForAnElement(t *testing.T) {
-	for colors := 3; colors <= MaxColors; colors++ {
-		a := dirtyArray(rand.New(rand.NewPCG(6, 6)), colors)
-		loose := a.Decode(a.Headed(0, a.Header(0)))
-		for i := range a.size - 1 {
-			loose[i] = 1
+	eachLayout(t, func(t *testing.T, a *Array, _ *rand.Rand, colors int) {
+		if colors == 2 {
+			return // a deficient container has no groups
 		}
-		v := a.Headed(0, a.EncodeDeficient(0, 0b11))
-		_, remains := a.Replace(v, a.At(v, a.size-1), 1)
+		v := a.Headed(0, a.Header(0).WithColors(0b11))
+		var remains bool
+		for offset := range a.size {
+			_, _, remains = a.Replace(v, a.At(v, offset), 1)
+		}
 		if _, found := a.FindAround(v, 0, 5, a.size); remains || found {
-			t.Errorf("%d colors: color 0 is found after its last element has gone", colors)
+			t.Error("color 0 is found after its last element has gone")
 		}
-	}
+	})
 }

@@ -9,8 +9,8 @@ type ColorSet uint16
 func (s ColorSet) Has(color uint8) bool { return s>>(color%MaxColors)&1 != 0 }
 
 // A Header is the first digit of a deficient container or a guest. From the low
-// end it holds the container's mate, the colors that occur in it, and the color
-// that its coding skips.
+// end it holds the link to the container's mate, the colors that occur in it, and
+// the color that its coding skips. It is part of the stored format of colored.Packed.
 type Header uint64
 
 const (
@@ -48,6 +48,9 @@ func (h Header) WithColors(colors ColorSet) Header {
 // Skipped returns the color that the container cannot take without being coded
 // anew. For the full form it is no color.
 func (h Header) Skipped() uint8 { return uint8(h >> skippedShift) }
+
+// Takes reports whether Replace can put color into the container as it is.
+func (h Header) Takes(color uint8) bool { return !h.Blank() && color != h.Skipped() }
 
 // Full reports whether the container is coded with all colors.
 func (h Header) Full() bool { return h.Skipped() == skipsNone }

@@ -17,6 +17,10 @@ const (
 	LinkBits = 29
 	// BandColors is how many colors share one spare digit of a guest.
 	BandColors = 4
+
+	maxBands = MaxColors / BandColors
+	// maxStash is the most digits of a stash: one, and one for each two bands.
+	maxStash = 1 + maxBands/2
 )
 
 // A coding packs a container's colors in groups, each one number.
@@ -49,8 +53,12 @@ type layout struct {
 	size       int    // elements in a container
 	reciprocal uint64 // 2^64/size, rounded up
 	length     uint64 // big digits in a container
-	largest    uint64 // the largest big digit
+	bands      int    // spare digits of a guest that are for links; the others are its stash
 	top        int    // digits in a guest's top, and spare digits in a deficient container
+	base       bigdigit.Base
+
+	all                     ColorSet
+	fullHeader, blankHeader Header
 
 	full, deficient coding
 
@@ -61,33 +69,48 @@ type layout struct {
 	unaligned bool // a field is not a whole digit
 }
 
-var layouts [MaxColors + 1]struct {
-	once sync.Once
-	layout
+type layoutCache [MaxColors + 1]struct {
+	once   sync.Once
+	layout *layout
 }
 
-func layoutFor(colors int) *layout {
-	entry := &layouts[colors]
-	entry.once.Do(func() { entry.layout = newLayout(colors) })
-	return &entry.layout
+var plainLayouts, stashLayouts layoutCache
+
+func layoutFor(colors int, stash bool) *layout {
+	entry := &plainLayouts[colors]
+	if stash {
+		entry = &stashLayouts[colors]
+	}
+	entry.once.Do(func() { entry.layout = newLayout(colors, stash) })
+	return entry.layout
 }
 
 // newLayout finds the shortest container whose deficient form has room for a
-// header and a guest's top, and for it the largest groups.
-func newLayout(colors int) layout {
+// header and a guest's top, and for it the largest groups. The layouts with a
+// stash are a stored format, and their containers are whole words.
+func newLayout(colors int, stash bool) *layout {
 	perDigit := radix.MaxDigits(colors)
-	l := layout{
-		largest: radix.Largest(colors, perDigit),
-		top:     1 + (colors+BandColors-1)/BandColors,
-		full:    newCoding(colors, perDigit),
+	largest := radix.Largest(colors, perDigit)
+	l := &layout{
+		bands: (colors + BandColors - 1) / BandColors,
+		base:  bigdigit.NewBase(largest),
+		all:   ColorSet(uint32(1)<<colors - 1),
+		full:  newCoding(colors, perDigit),
 	}
-	l.digitBits = uint(bits.Len64(l.largest))
+	if l.top = 1 + l.bands; stash {
+		l.top += 1 + (l.bands+1)/2
+	}
+	l.fullHeader, l.blankHeader = newHeader(l.all, skipsNone), deficientHeader(1, l.all)|blankFlag
+	l.digitBits = uint(bits.Len64(largest))
 	if colors&(colors-1) != 0 {
 		l.digitBits--
 	}
 	l.digitMask = 1<<l.digitBits - 1
 	for body := 0; ; body++ {
 		length := 1 + l.top + body
+		if stash && length*int(l.digitBits)%64 != 0 {
+			continue
+		}
 		size := length * perDigit
 		for perGroup := radix.MaxDigits(colors - 1); perGroup >= perDigit/2; perGroup-- {
 			groups := (size + perGroup - 1) / perGroup
@@ -131,6 +154,6 @@ func Words(n uint64, colors int) uint64 {
 	if colors&(colors-1) == 0 {
 		return (n*uint64(bits.Len(uint(colors-1))) + 63) / 64
 	}
-	l := layoutFor(colors)
-	return bigdigit.Words(l.digitsFor(n), l.largest)
+	l := layoutFor(colors, false)
+	return l.base.Words(l.digitsFor(n))
 }

@@ -1,69 +1,128 @@
 package container
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // This file takes a whole container from one form to another, by way of the
 // loose form: a byte for each element.
 
 const eachByte = 0x0101010101010101
 
-// Decode returns the colors of a whole container, in scratch memory that the
-// caller may change and that the next Encode call reads.
-func (a *Array) Decode(v View) []uint8 {
-	c := a.codingOf(v)
-	for first := 0; first < a.size; first += c.perGroup {
-		c.Unpack(a.loose[first:], a.At(v, first).group)
+// A draft is a container on its way to another form. It lives on the stack, in
+// one of three sizes, because Go clears it on each use.
+type draft struct {
+	*Array
+	digits []uint64 // the container's, and one more for a field to straddle into
+	loose  []uint8  // with room to pad the last group
+}
+
+const (
+	smallSize, smallLength   = 1 << 10, 32
+	mediumSize, mediumLength = 3 << 10, 192
+	largeSize, largeLength   = 10 << 10, 640
+
+	// looseRoom covers the padding of a last group, and radix.Slack.
+	looseRoom = 72
+)
+
+// Recode gives color to the element at offset in a whole container, and codes the
+// container anew, in the form that its colors then call for. These are the given
+// ones, less the element's old color if that was its last occurrence.
+//
+// It returns the container's header, without a link, for the caller to store. If
+// that is Full, the caller also places the top, and the last spare digit has been
+// overwritten. The old header and the other spare digits stay as they are.
+func (a *Array) Recode(v View, offset int, color uint8, colors ColorSet) (Header, Top) {
+	switch {
+	case a.size <= smallSize && a.length < smallLength:
+		return a.recodeSmall(v, offset, color, colors)
+	case a.size <= mediumSize && a.length < mediumLength:
+		return a.recodeMedium(v, offset, color, colors)
 	}
-	if !v.Header.Full() {
-		a.shiftColors(v.Header.Skipped(), 1)
+	return a.recodeLarge(v, offset, color, colors)
+}
+
+//go:noinline
+func (a *Array) recodeSmall(v View, offset int, color uint8, colors ColorSet) (Header, Top) {
+	d := draft{a, make([]uint64, smallLength), make([]uint8, smallSize+looseRoom)}
+	return d.recode(v, offset, color, colors)
+}
+
+//go:noinline
+func (a *Array) recodeMedium(v View, offset int, color uint8, colors ColorSet) (Header, Top) {
+	d := draft{a, make([]uint64, mediumLength), make([]uint8, mediumSize+looseRoom)}
+	return d.recode(v, offset, color, colors)
+}
+
+//go:noinline
+func (a *Array) recodeLarge(v View, offset int, color uint8, colors ColorSet) (Header, Top) {
+	d := draft{a, make([]uint64, largeLength), make([]uint8, largeSize+looseRoom)}
+	return d.recode(v, offset, color, colors)
+}
+
+func (d *draft) recode(v View, offset int, color uint8, colors ColorSet) (h Header, top Top) {
+	if v.Header.Full() {
+		d.decodeFull(v)
+	} else {
+		d.decodeDeficient(v)
 	}
-	return a.loose[:a.size]
+	old := d.loose[offset]
+	if d.loose[offset] = color; bytes.IndexByte(d.loose[:d.size], old) < 0 {
+		colors &^= 1 << old
+	}
+	from := uint64(d.top) // the first digit to store
+	if colors == d.all {
+		h = d.fullHeader
+		for i := range d.digits[:d.length] {
+			d.digits[i] = d.full.Pack(d.loose[i*d.full.perGroup:])
+		}
+		copy(top[:], d.digits[:d.top])
+	} else {
+		h = deficientHeader(colors, d.all)
+		d.encodeDeficient(h.Skipped())
+		from++
+	}
+	d.cells.Digits.Write(v.Index*d.length+from, d.digits[from:d.length])
+	return h, top
+}
+
+func (d *draft) decodeFull(v View) {
+	top := d.LoadTop(v)
+	copy(d.digits, top[:d.top])
+	d.cells.Digits.Read(v.Index*d.length+uint64(d.top), d.digits[d.top:d.length])
+	for i, x := range d.digits[:d.length] {
+		d.full.Unpack(d.loose[i*d.full.perGroup:], x)
+	}
+}
+
+func (d *draft) decodeDeficient(v View) {
+	body := 1 + uint64(d.top)
+	d.cells.Digits.Read(v.Index*d.length+body, d.digits[body:d.length])
+	for i, f := range d.fields {
+		x := d.digits[f.digit]>>(f.shift%64) | d.digits[f.digit+1]<<1<<((f.room-1)%64)
+		d.deficient.Unpack(d.loose[i*d.deficient.perGroup:], x&d.fieldMask)
+	}
+	d.shiftColors(v.Header.Skipped(), 1)
+}
+
+func (d *draft) encodeDeficient(skipped uint8) {
+	d.shiftColors(skipped, -1)
+	clear(d.loose[d.size:][:looseRoom])
+	clear(d.digits[:d.length])
+	for i, f := range d.fields {
+		x := d.deficient.Pack(d.loose[i*d.deficient.perGroup:])
+		d.digits[f.digit] |= x << (f.shift % 64) & d.digitMask
+		d.digits[f.digit+1] = x >> 1 >> ((f.room - 1) % 64)
+	}
 }
 
 // shiftColors adds step, 1 or -1, to each loose color that is at least from.
-func (a *Array) shiftColors(from uint8, step int64) {
+func (d *draft) shiftColors(from uint8, step int64) {
 	bias := (0x80 - uint64(from)) * eachByte
-	for i := 0; i < a.size; i += 8 {
-		eight := a.loose[i : i+8]
-		x := binary.LittleEndian.Uint64(eight)
-		binary.LittleEndian.PutUint64(eight, x+uint64(step)*((x+bias)>>7&eachByte))
+	for rest := d.loose[:d.size+7]; len(rest) >= 8; rest = rest[8:] {
+		x := binary.LittleEndian.Uint64(rest)
+		binary.LittleEndian.PutUint64(rest, x+uint64(step)*((x+bias)>>7&eachByte))
 	}
-}
-
-// EncodeFull writes the decoded colors to container k in the full form, all but
-// the top, which it returns for the caller to place. The header stays.
-func (a *Array) EncodeFull(k uint64) (top Top) {
-	for i := range int(a.length) {
-		x := a.full.Pack(a.loose[i*a.full.perGroup:])
-		if i < a.top {
-			top[i] = x
-		} else {
-			a.cells.Digits.Set(k*a.length+uint64(i), x)
-		}
-	}
-	return top
-}
-
-// EncodeDeficient writes the decoded colors, which are exactly those in the set,
-// to container k in the deficient form. It returns the header for the caller to
-// store, and leaves the old header and the spare digits as they are.
-func (a *Array) EncodeDeficient(k uint64, colors ColorSet) Header {
-	h := deficientHeader(colors, a.all)
-	a.shiftColors(h.Skipped(), -1)
-	clear(a.loose[a.size:])
-
-	body, end := k*a.length+1+uint64(a.top), (k+1)*a.length
-	var digit uint64 // the bits gathered for the digit at body
-	for i, f := range a.fields {
-		x := a.deficient.Pack(a.loose[i*a.deficient.perGroup:])
-		digit |= x << f.shift & a.digitMask
-		if a.fieldMask>>(f.room-1) != 0 { // the field reaches the digit's end
-			a.cells.Digits.Set(body, digit)
-			body, digit = body+1, x>>f.room
-		}
-	}
-	if body < end {
-		a.cells.Digits.Set(body, digit)
-	}
-	return h
 }

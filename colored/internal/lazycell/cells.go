@@ -1,20 +1,22 @@
 // Package lazycell makes an array of big digits read as zeros in constant
 // time, whatever its memory holds, with no space but a counter and a flag.
 //
-// The array is cut into cells of equal length. A cell is blank until Touch
-// zeroes it. The method is that of Katoh and Goto ("In-Place Initializable
-// Arrays"). With t cells touched, call cells 0..t-1 the front and the rest the
-// back. There are as many blank cells in front as touched ones at the back, and
-// they are paired: each has the other's index as its digit 0, and the blank one
-// keeps the touched one's real digit 0 as its digit 1.
+// The method is that of Katoh and Goto ("In-Place Initializable Arrays"), which
+// section 3.3 of Hagerup's "Small Uncolored and Colored Choice Dictionaries" ends
+// with. The array is cut into cells of equal length, each blank until Touch zeroes
+// it. A barrier splits the cells into a front and a back, and the front has as many
+// cells as are touched. So for each touched cell in the back there is a blank one
+// in the front. The two are mates: each has a link to the other as its digit 0,
+// and the blank one keeps the digit that the link displaced as its digit 1.
 //
-//	         front             |            back
-//	[ data ] [ 4, first of 4 ] | [ dirt ] [ dirt ] [ 1, data but first ]
-//	   0            1          |    2        3              4
+//	            front          barrier            back
+//	cell      0          1        |     2         3         4
+//	value     a b c      blank    |     blank     blank     d e f
+//	memory    a b c      ->4 d ?  |     ? ? ?     ? ? ?     ->1 e f
 //
-// So a cell in front is touched unless it is paired, and one at the back is blank
-// unless it is paired. Only digit 0 is ever out of place: the other digits of a
-// touched cell are read and written directly in the array.
+// A cell without a mate is touched in the front and blank in the back. Only digit
+// 0 is ever out of place: the other digits of a touched cell are read and written
+// directly in the array, and those of a blank one from digit 2 on are free.
 //
 // Digits left over after the last whole cell form a short cell, numbered like the
 // others, whose state is the flag.
@@ -29,7 +31,7 @@ type Cells struct {
 
 	length  uint64 // digits in a cell, at least 2
 	count   uint64 // whole cells
-	touched uint64 // whole cells touched, and so the length of the front
+	touched uint64 // whole cells touched, and so the barrier
 
 	shortLength  uint64
 	shortTouched bool
@@ -43,6 +45,9 @@ func Over(digits bigdigit.Array, count, length, shortLength uint64) Cells {
 // Reset makes every cell blank.
 func (c *Cells) Reset() { c.touched, c.shortTouched = 0, false }
 
+// Resume takes up whole cells of which so many were touched before.
+func (c *Cells) Resume(touched uint64) { c.touched = touched }
+
 // Touched returns the number of whole cells that are not blank.
 func (c *Cells) Touched() uint64 { return c.touched }
 
@@ -53,7 +58,7 @@ func (c *Cells) Blank(position uint64) uint64 { return c.mate(position, c.link(p
 
 func (c *Cells) link(k uint64) uint64 { return c.Digits.Get(k * c.length) }
 
-// mate returns the cell paired with k, whose digit 0 is link, or else k.
+// mate returns the mate of cell k, whose digit 0 is link, or else k.
 func (c *Cells) mate(k, link uint64) uint64 {
 	if (k < c.touched) != (link < c.touched) && link < c.count && c.link(link) == k {
 		return link
@@ -95,25 +100,23 @@ func (c *Cells) Touch(k uint64) {
 	} else {
 		c.extendFront(k)
 	}
-	for i := uint64(1); i < length; i++ {
-		c.Digits.Set(k*c.length+i, 0)
-	}
+	c.Digits.Clear(k*c.length+1, length-1)
 	c.SetFirst(k, 0)
 }
 
-// extendFront moves the first cell of the back to the front, and repairs the
-// pairs so that the blank cell k counts as touched.
+// extendFront moves the barrier up by one, and matches cells
+// anew so that the blank cell k counts as touched.
 func (c *Cells) extendFront(k uint64) {
 	edge := c.touched
-	// These two are left without a mate: a blank cell that will be in front,
-	// and a cell at the back that is touched or is k.
+	// These two are left without a mate: a blank cell that will be in the front,
+	// and a cell in the back that is touched or is k.
 	blank, back := c.Blank(edge), c.mate(k, c.link(k))
 	edgeFirst := c.Digits.Get(blank*c.length + 1)
 	c.touched++
 	if blank != k {
 		c.Digits.Set(blank*c.length, back)
 		c.Digits.Set(back*c.length, blank)
-		// If k is at the back it keeps no digit but dirt, which may be too large to store.
+		// If k is in the back it keeps no digit but dirt, which may be too large to store.
 		if back != k {
 			c.Digits.Set(blank*c.length+1, c.Digits.Get(k*c.length+1))
 		}

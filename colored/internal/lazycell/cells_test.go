@@ -12,13 +12,14 @@ import (
 const length = 3
 
 // Every digit, dirt and data alike, is a plausible link, so that accidental
-// pairs arise all the time.
+// mates arise all the time.
 func TestCellsAgainstModelOnPlausibleLinks(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	for round := range 3000 {
 		count := rng.Uint64N(9)
 		total, largest := count*length+2, []uint64{math.MaxUint64, 1e18 - 1}[round%2]
-		digits := bigdigit.Over(make([]uint64, bigdigit.Words(total, largest)), total, largest)
+		base := bigdigit.NewBase(largest)
+		digits := base.Over(make([]uint64, base.Words(total)), total)
 		for i := range total {
 			digits.Set(i, rng.Uint64N(count+2))
 		}
@@ -48,12 +49,12 @@ func TestCellsAgainstModelOnPlausibleLinks(t *testing.T) {
 // Memory of all ones reads as digits that are out of range. Storing one of those
 // anywhere would spill over into its neighbors.
 func TestTouchNeverCopiesDirt(t *testing.T) {
-	const largest = 1e18 - 1
+	base := bigdigit.NewBase(1e18 - 1)
 	rng := rand.New(rand.NewPCG(5, 5))
 	for count := range uint64(40) {
 		total := count*length + 2
-		words := slices.Repeat([]uint64{math.MaxUint64}, int(bigdigit.Words(total, largest)))
-		cells := Over(bigdigit.Over(words, total, largest), count, length, 2)
+		words := slices.Repeat([]uint64{math.MaxUint64}, int(base.Words(total)))
+		cells := Over(base.Over(words, total), count, length, 2)
 		want := make([][]uint64, count+1)
 		for _, i := range rng.Perm(len(want)) {
 			k := uint64(i)

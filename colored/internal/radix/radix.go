@@ -1,5 +1,6 @@
 // Package radix reads, changes and searches the digits of a word in any base
-// from 1 to 16, without dividing.
+// from 1 to 16, without dividing. It takes the place of the change of base in
+// section 3.1 of Hagerup's "Small Uncolored and Colored Choice Dictionaries".
 //
 // A number v of k digits in base b, the most significant first, is turned into
 // the binary fraction v/b^k by one multiplication with a reciprocal.
