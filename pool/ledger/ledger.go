@@ -66,6 +66,28 @@ func configure[T pool.ID](ids *pool.Pool[T], opts []Option) (config, error) {
 	return c, nil
 }
 
+// Open returns the ledger in a file, which it makes if there is none. One ledger
+// has the file at a time, and Open waits for its turn until ctx ends. ctx bounds
+// only this call.
+//
+// The ledger takes over ids, and closes it with itself. The pool says which IDs
+// are handed out and in what order; those that are in use in it never are.
+//
+// A file that is not a ledger, or is empty, truncated or damaged, is
+// [pool.ErrCorrupt]. A newer format is [pool.ErrVersion], and an ID that T cannot
+// hold is [pool.ErrOutOfRange]. After any error the file and ids are as they were.
+// On WebAssembly and Plan 9 the error is [errors.ErrUnsupported].
+func Open[T pool.ID](ctx context.Context, path string, ids *pool.Pool[T], opts ...Option) (*Ledger[T], error) {
+	if _, err := configure(ids, opts); err != nil {
+		return nil, err
+	}
+	store, err := openFile[T](ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return New(ctx, store, ids, opts...)
+}
+
 // New is [Open] for any store. The ledger closes the store, and so does New if
 // it fails. ctx bounds only this call.
 func New[T pool.ID](ctx context.Context, store Store[T], ids *pool.Pool[T], opts ...Option) (*Ledger[T], error) {
