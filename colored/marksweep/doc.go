@@ -43,11 +43,13 @@
 //	Collect                O(objects + fields of the reachable ones)
 //	Close                  O(pages touched)
 //
-//	NewTracker, Acquire, Release, Mark, InUse, Len   O(1)
+//	NewTracker, Acquire, Reserve, Release, Mark, InUse, Len, SetGrace   O(1)
 //	Begin                  O(1); if it restarts a cycle, O(IDs in use)
-//	Sweep                  O(IDs freed)
+//	Sweep                  O(IDs freed or spared)
 //
-// An object costs 32 bytes and 4 bits beside its block, and an ID 2 bits.
+// An object costs 32 bytes and 4 bits beside its block, and an ID 2 bits. An ID
+// that a grace has spared also has an entry in a Go map, whose costs are averages,
+// until it is marked, released or freed.
 //
 // # Limits
 //

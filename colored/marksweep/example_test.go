@@ -80,3 +80,28 @@ func ExampleTracker() {
 	ids.Sweep(func(id uint64) { fmt.Println("leaked:", id) })
 	// Output: leaked: 1
 }
+
+// An ID whose owner is recorded only after a cycle has looked is kept.
+func ExampleTracker_SetGrace() {
+	ids, err := marksweep.NewTracker(1 << 16)
+	if err != nil {
+		panic(err)
+	}
+	defer ids.Close()
+
+	const late, leaked = 7, 8
+	if err := errors.Join(ids.SetGrace(1), ids.Reserve(late), ids.Reserve(leaked)); err != nil {
+		panic(err)
+	}
+	ids.Begin()
+	fmt.Println("first cycle:", ids.Sweep(nil))
+
+	ids.Begin()
+	if err := ids.Mark(late); err != nil {
+		panic(err)
+	}
+	ids.Sweep(func(id uint64) { fmt.Println("leaked:", id) })
+	// Output:
+	// first cycle: 0
+	// leaked: 8
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/colored"
+	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -37,8 +38,10 @@ type object struct {
 	words  uint32 // fields and data
 }
 
-// A Heap holds objects and collects those that no root leads to.
+// A Heap holds objects and collects those that no root leads to. It must not be
+// copied: using a copy panics.
 type Heap struct {
+	guard    nocopy.Guard
 	objects  []object // by slot; nil once closed
 	slotMask Ref
 	colors   *colored.Dict
@@ -66,6 +69,7 @@ func New(cfg Config) (*Heap, error) {
 		return nil, err
 	}
 	h := &Heap{slotMask: 1<<bits.Len(uint(max(cfg.MaxObjects-1, 0))) - 1, maxWords: cfg.MaxWords, spareWords: cfg.MaxWords}
+	h.guard.Bind()
 	if err := h.reserve(cfg); err != nil {
 		return nil, errors.Join(fmt.Errorf("%w: %w: %+v: %w", ErrBadSize, ErrTooLarge, cfg, err), h.Close())
 	}
@@ -102,11 +106,25 @@ func (h *Heap) reserve(cfg Config) (err error) {
 	return err
 }
 
-func (h *Heap) closed() bool { return h.table == nil }
+func (h *Heap) mustBeOriginal() { h.guard.Check("marksweep.Heap") }
+
+func (h *Heap) closed() bool {
+	h.mustBeOriginal()
+	return h.table == nil
+}
+
+// String gives the heap's size, and none of its objects.
+func (h *Heap) String() string {
+	if h.closed() {
+		return "marksweep.Heap(closed)"
+	}
+	return fmt.Sprintf("marksweep.Heap(%d of %d objects)", h.Len(), len(h.objects))
+}
 
 // Close gives all memory back. Using a slice from [Heap.Data] after that may
 // crash the program. Closing again does nothing.
 func (h *Heap) Close() error {
+	h.mustBeOriginal()
 	err := h.table.Close()
 	if h.arena != nil {
 		err = errors.Join(err, h.arena.Close())
@@ -184,6 +202,7 @@ func (h *Heap) Len() int {
 //	#  marked
 //	x  condemned, and waiting to be swept
 func (h *Heap) Picture(slots int) string {
+	h.mustBeOriginal()
 	symbols := [slotColors]byte{free: '.', live: 'o', pending: '+', marked: '#'}
 	if h.phase == sweeping {
 		symbols[condemned] = 'x'

@@ -58,8 +58,11 @@ func stepsOfCycle(h *marksweep.Heap, work int) int {
 
 func TestHeapAgainstModel(t *testing.T) {
 	configs := []marksweep.Config{{}, {MaxObjects: 1, MaxWords: 5}, {MaxObjects: 8, MaxWords: 100}, {MaxObjects: 33, MaxWords: 60}, {MaxObjects: 300, MaxWords: 2000}}
+	errs := heapcheck.HeapErrors{Full: marksweep.ErrFull, OutOfRange: marksweep.ErrOutOfRange, NotRoot: marksweep.ErrNotRoot, Stale: marksweep.ErrStale}
 	for seed := range 100 {
-		c, err := heapcheck.New(configs[seed%len(configs)], rand.New(rand.NewPCG(uint64(seed), 0)).IntN)
+		config := configs[seed%len(configs)]
+		h, err := marksweep.New(config)
+		c := heapcheck.New(h, config.MaxObjects, config.MaxWords, errs, rand.New(rand.NewPCG(uint64(seed), 0)).IntN)
 		for step := 0; step < 3000 && err == nil; step++ {
 			err = c.Step()
 		}

@@ -1,7 +1,5 @@
 package marksweep
 
-import "fmt"
-
 // Alive reports whether r names an object that no cycle has condemned. An
 // unreachable object is alive until a cycle finds it so.
 func (h *Heap) Alive(r Ref) bool { return h.find(r) != nil }
@@ -63,7 +61,7 @@ func (h *Heap) RemoveRoot(r Ref) error {
 		return h.stale(r)
 	}
 	if o.roots == 0 {
-		return fmt.Errorf("%w: %#x", ErrNotRoot, r)
+		return refuse(ErrNotRoot, "%#[1]x", uint64(r), 0)
 	}
 	if o.roots--; o.roots == 0 {
 		h.roots.SetColor(h.slotOf(r), notRoot)
@@ -79,6 +77,7 @@ func (h *Heap) fieldsOf(o *object) []uint64 { return h.arena.At(int(o.offset), i
 
 // find returns the record of an object that is alive, or nil.
 func (h *Heap) find(r Ref) *object {
+	h.mustBeOriginal()
 	slot := h.slotOf(r)
 	if r == 0 || slot >= uint64(len(h.objects)) || h.objects[slot].ref != r {
 		return nil
@@ -95,7 +94,7 @@ func (h *Heap) field(r Ref, i int) (*uint64, error) {
 		return nil, h.stale(r)
 	}
 	if uint(i) >= uint(o.fields) {
-		return nil, fmt.Errorf("%w: field %d of an object with %d", ErrOutOfRange, i, o.fields)
+		return nil, refuse(ErrOutOfRange, "field %d of an object with %d", i, uint64(o.fields))
 	}
 	return &h.fieldsOf(o)[i], nil
 }
@@ -106,7 +105,7 @@ func (h *Heap) stale(r Ref) error {
 	case h.closed():
 		return ErrClosed
 	case r == 0:
-		return fmt.Errorf("%w: nil", ErrStale)
+		return errNilRef
 	}
-	return fmt.Errorf("%w: %#x", ErrStale, r)
+	return refuse(ErrStale, "%#[1]x", uint64(r), 0)
 }

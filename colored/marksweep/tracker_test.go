@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -21,8 +22,10 @@ func fullTracker(n uint64) *marksweep.Tracker {
 }
 
 func TestTrackerAgainstModel(t *testing.T) {
+	errs := heapcheck.TrackerErrors{Full: marksweep.ErrFull, OutOfRange: marksweep.ErrOutOfRange, InUse: marksweep.ErrInUse, NotInUse: marksweep.ErrNotInUse}
 	for _, n := range []int{0, 1, 2, 31, 32, 33, 257, 1000} {
-		c, err := heapcheck.NewTracker(n, rand.New(rand.NewPCG(uint64(n), 0)).IntN)
+		tracker, err := marksweep.NewTracker(uint64(n))
+		c := heapcheck.NewTracker(tracker, n, errs, rand.New(rand.NewPCG(uint64(n), 0)).IntN)
 		for step := 0; step < 20_000 && err == nil; step++ {
 			err = c.Step()
 		}
@@ -85,7 +88,7 @@ func TestTrackerAfterClose(t *testing.T) {
 	tracker := fullTracker(5)
 	tracker.Begin()
 	check(errors.Join(tracker.Close(), tracker.Close()))
-	wantErrs(t, marksweep.ErrClosed, errOf(tracker.Acquire()), tracker.Release(0), tracker.Mark(0))
+	wantErrs(t, marksweep.ErrClosed, errOf(tracker.Acquire()), tracker.Release(0), tracker.Mark(0), tracker.Reserve(0), tracker.SetGrace(1))
 	if tracker.InUse(0) || tracker.Len() != 0 || tracker.Sweep(nil) != 0 {
 		t.Error("a closed tracker still has IDs")
 	}
@@ -94,4 +97,41 @@ func TestTrackerAfterClose(t *testing.T) {
 		wantErrs(t, marksweep.ErrClosed, err)
 	}()
 	tracker.Begin()
+}
+
+func TestAGraceKeepsTheIDOfALateOwner(t *testing.T) {
+	for _, grace := range []int{0, 1, 300} {
+		tracker := must(marksweep.NewTracker(10))
+		check(tracker.SetGrace(grace))
+		wantErrs(t, marksweep.ErrBadSize, tracker.SetGrace(-1))
+		id, cycles := must(tracker.Acquire()), 0
+		for ; tracker.InUse(id) && cycles < 1000; cycles++ {
+			tracker.Begin()
+			tracker.Sweep(nil)
+		}
+		if cycles != grace+1 {
+			t.Errorf("with a grace of %d the ID went in cycle %d", grace, cycles)
+		}
+	}
+}
+
+func TestSparedIDsLeaveNoMemoryBehind(t *testing.T) {
+	heapBytes := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	const ids = 50_000
+	tracker := fullTracker(ids)
+	check(tracker.SetGrace(1))
+	before := heapBytes()
+	for range 2 {
+		tracker.Begin()
+		tracker.Sweep(nil)
+	}
+	if grown := heapBytes() - before; tracker.Len() != 0 || grown > 4*ids {
+		t.Errorf("%d IDs and %d bytes are left", tracker.Len(), grown)
+	}
+	runtime.KeepAlive(tracker)
 }

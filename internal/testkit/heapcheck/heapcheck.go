@@ -7,46 +7,62 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/choicepool/choicepool/colored/marksweep"
 )
+
+// A Heap is the collector under test. An R names an object, and 0 none.
+type Heap[R ~uint64] interface {
+	Alloc(refs, words int) (R, error)
+	Alive(r R) bool
+	Data(r R) ([]uint64, error)
+	Field(r R, i int) (R, error)
+	SetField(r R, i int, to R) error
+	AddRoot(r R) error
+	RemoveRoot(r R) error
+	Step(work int) (done bool)
+	Collect() (freed int)
+	Len() int
+	Close() error
+}
+
+// HeapErrors are the sentinels that a Heap's refusals must wrap.
+type HeapErrors struct{ Full, OutOfRange, NotRoot, Stale error }
 
 // A Checker mutates a heap between the collector's steps. It holds the heap to
 // two bounds: nothing dies that is reachable or was born in the running cycle,
 // and nothing outlives a cycle that had no claim to at any time during it.
-type Checker struct {
-	heap   *marksweep.Heap
-	config marksweep.Config
-	pick   func(n int) int
+type Checker[R ~uint64] struct {
+	heap                 Heap[R]
+	maxObjects, maxWords int
+	errs                 HeapErrors
+	pick                 func(n int) int
 
-	objects     map[marksweep.Ref]*object // the dead ones too
-	alive, dead []marksweep.Ref
+	objects     map[R]*object[R] // the dead ones too
+	alive, dead []R
 	words       int
 
 	running bool
-	born    refSet // during the running cycle
-	claimed refSet // reachable at its start, born, or reachable from what was linked or rooted since
+	born    refSet[R] // during the running cycle
+	claimed refSet[R] // reachable at its start, born, or reachable from what was linked or rooted since
 }
 
-type object struct {
-	fields []marksweep.Ref
+type object[R ~uint64] struct {
+	fields []R
 	data   []uint64
 	roots  int
 }
 
-type refSet map[marksweep.Ref]bool
+type refSet[R ~uint64] map[R]bool
 
-// New returns a checker of a fresh heap. pick(n) decides among 0..n-1.
-func New(config marksweep.Config, pick func(n int) int) (*Checker, error) {
-	heap, err := marksweep.New(config)
-	return &Checker{
-		heap: heap, config: config, pick: pick,
-		objects: map[marksweep.Ref]*object{}, born: refSet{}, claimed: refSet{},
-	}, err
+// New returns a checker of a fresh heap with the given limits. pick(n) decides among 0..n-1.
+func New[R ~uint64](heap Heap[R], maxObjects, maxWords int, errs HeapErrors, pick func(n int) int) *Checker[R] {
+	return &Checker[R]{
+		heap: heap, maxObjects: maxObjects, maxWords: maxWords, errs: errs, pick: pick,
+		objects: map[R]*object[R]{}, born: refSet[R]{}, claimed: refSet[R]{},
+	}
 }
 
 // Step makes a call on the heap and checks the outcome.
-func (c *Checker) Step() error {
+func (c *Checker[R]) Step() error {
 	switch op := c.pick(64); {
 	case op < 13 || len(c.alive) == 0:
 		return c.alloc()
@@ -67,20 +83,20 @@ func (c *Checker) Step() error {
 }
 
 // Finish collects once more and closes the heap.
-func (c *Checker) Finish() error { return errors.Join(c.collect(), c.heap.Close()) }
+func (c *Checker[R]) Finish() error { return errors.Join(c.collect(), c.heap.Close()) }
 
-func (c *Checker) someAlive() marksweep.Ref { return c.alive[c.pick(len(c.alive))] }
+func (c *Checker[R]) someAlive() R { return c.alive[c.pick(len(c.alive))] }
 
-func (c *Checker) alloc() error {
+func (c *Checker[R]) alloc() error {
 	fields, words := c.pick(5), c.pick(4)
 	r, err := c.heap.Alloc(fields, words)
-	if len(c.alive) == c.config.MaxObjects || c.words+fields+words > c.config.MaxWords {
-		return want("Alloc in a full heap", err, marksweep.ErrFull)
+	if len(c.alive) == c.maxObjects || c.words+fields+words > c.maxWords {
+		return want("Alloc in a full heap", err, c.errs.Full)
 	}
 	if err != nil || r == 0 || c.objects[r] != nil {
 		return fmt.Errorf("the new Ref %#x is nil or not new: %w", r, err)
 	}
-	o := &object{fields: make([]marksweep.Ref, fields), data: make([]uint64, words)}
+	o := &object[R]{fields: make([]R, fields), data: make([]uint64, words)}
 	c.objects[r], c.alive, c.words = o, append(c.alive, r), c.words+fields+words
 	c.born[r], c.claimed[r] = true, true
 	if err := c.compare(r); err != nil {
@@ -96,7 +112,7 @@ func (c *Checker) alloc() error {
 
 // grow adds many objects, each linked from an older one, so that the graph
 // spreads over slots that lie far apart.
-func (c *Checker) grow(objects int) (err error) {
+func (c *Checker[R]) grow(objects int) (err error) {
 	for ; objects > 0 && err == nil; objects-- {
 		if err = c.alloc(); err == nil {
 			err = c.link(c.someAlive(), c.alive[len(c.alive)-1])
@@ -105,7 +121,7 @@ func (c *Checker) grow(objects int) (err error) {
 	return err
 }
 
-func (c *Checker) link(from, to marksweep.Ref) error {
+func (c *Checker[R]) link(from, to R) error {
 	if c.pick(6) == 0 {
 		to = 0
 	}
@@ -113,29 +129,29 @@ func (c *Checker) link(from, to marksweep.Ref) error {
 	i := c.pick(len(fields) + 1)
 	err := c.heap.SetField(from, i, to)
 	if i == len(fields) {
-		return want("SetField past the end", err, marksweep.ErrOutOfRange)
+		return want("SetField past the end", err, c.errs.OutOfRange)
 	}
 	fields[i] = to
 	c.reach(c.claimed, to)
 	return err
 }
 
-func (c *Checker) addRoot(r marksweep.Ref) error {
+func (c *Checker[R]) addRoot(r R) error {
 	c.objects[r].roots++
 	c.reach(c.claimed, r)
 	return c.heap.AddRoot(r)
 }
 
-func (c *Checker) removeRoot() error {
+func (c *Checker[R]) removeRoot() error {
 	r := c.someAlive()
 	if c.objects[r].roots == 0 {
-		return want("RemoveRoot of no root", c.heap.RemoveRoot(r), marksweep.ErrNotRoot)
+		return want("RemoveRoot of no root", c.heap.RemoveRoot(r), c.errs.NotRoot)
 	}
 	c.objects[r].roots--
 	return c.heap.RemoveRoot(r)
 }
 
-func (c *Checker) useDead() error {
+func (c *Checker[R]) useDead() error {
 	if len(c.dead) == 0 {
 		return nil
 	}
@@ -147,20 +163,20 @@ func (c *Checker) useDead() error {
 		errs = append(errs, c.heap.SetField(other, 0, r))
 	}
 	for i, err := range errs {
-		if !errors.Is(err, marksweep.ErrStale) {
+		if !errors.Is(err, c.errs.Stale) {
 			return fmt.Errorf("use %d of the dead %#x: %w", i, r, err)
 		}
 	}
 	return nil
 }
 
-func (c *Checker) step() error {
+func (c *Checker[R]) step() error {
 	if !c.running {
-		c.born, c.claimed = refSet{}, c.reachable()
+		c.born, c.claimed = refSet[R]{}, c.reachable()
 	}
 	c.running = !c.heap.Step(c.pick(8) << c.pick(4))
 	needed := c.reachable()
-	return c.bury(func(r marksweep.Ref, alive bool) bool {
+	return c.bury(func(r R, alive bool) bool {
 		if alive {
 			return c.running || c.claimed[r]
 		}
@@ -168,17 +184,17 @@ func (c *Checker) step() error {
 	})
 }
 
-func (c *Checker) collect() error {
+func (c *Checker[R]) collect() error {
 	needed := c.reachable()
 	if freed := c.heap.Collect(); freed != len(c.alive)-len(needed) {
 		return fmt.Errorf("the collection freed %d of %d objects, with %d reachable", freed, len(c.alive), len(needed))
 	}
 	c.running = false
-	return c.bury(func(r marksweep.Ref, alive bool) bool { return alive == needed[r] })
+	return c.bury(func(r R, alive bool) bool { return alive == needed[r] })
 }
 
 // bury judges each object's fate, drops the dead and compares the others.
-func (c *Checker) bury(allowed func(r marksweep.Ref, alive bool) bool) error {
+func (c *Checker[R]) bury(allowed func(r R, alive bool) bool) error {
 	survivors := c.alive[:0]
 	for _, r := range c.alive {
 		alive := c.heap.Alive(r)
@@ -201,7 +217,7 @@ func (c *Checker) bury(allowed func(r marksweep.Ref, alive bool) bool) error {
 	return nil
 }
 
-func (c *Checker) compare(r marksweep.Ref) error {
+func (c *Checker[R]) compare(r R) error {
 	o := c.objects[r]
 	for i, to := range o.fields {
 		if got, err := c.heap.Field(r, i); got != to || err != nil || to != 0 && !c.heap.Alive(to) {
@@ -214,8 +230,8 @@ func (c *Checker) compare(r marksweep.Ref) error {
 	return nil
 }
 
-func (c *Checker) reachable() refSet {
-	set := refSet{}
+func (c *Checker[R]) reachable() refSet[R] {
+	set := refSet[R]{}
 	for _, r := range c.alive {
 		if c.objects[r].roots > 0 {
 			c.reach(set, r)
@@ -224,7 +240,7 @@ func (c *Checker) reachable() refSet {
 	return set
 }
 
-func (c *Checker) reach(set refSet, r marksweep.Ref) {
+func (c *Checker[R]) reach(set refSet[R], r R) {
 	if r == 0 || set[r] {
 		return
 	}
