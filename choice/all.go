@@ -2,6 +2,7 @@ package choice
 
 import (
 	"iter"
+	"math/bits"
 
 	"github.com/choicepool/choicepool/choice/internal/chain"
 )
@@ -28,28 +29,34 @@ func (d *Dict) each(yield func(uint64) bool) {
 		if !ok {
 			return
 		}
-		moves := d.cells.Moves()
-		lowerWord, upperWord := d.cells.Halves(cell, position)
-		// The bits that the cell had at first, each if it is still set in its turn.
-		for lower, upper := *lowerWord, *upperWord; lower|upper != 0; {
-			x := lowest(cell, lower, upper)
-			lower, upper = chain.WithoutLowest(lower, upper)
-			if !yield(x) {
-				return
-			}
-			if d.cells.Moves() != moves {
-				if loop.Ended() {
-					return
-				}
-				if x >= d.universe {
-					break
-				}
-				moves = d.cells.Moves()
-				if lowerWord, upperWord = d.cells.Locate(cell); lowerWord == nil {
-					break
-				}
-			}
-			lower, upper = lower&*lowerWord, upper&*upperWord
+		// Which half comes first is computed, as a branch on it would be a coin toss.
+		lower, upper := d.cells.Value(cell, position)
+		half := oneIf(lower == 0)
+		first := cell*chain.CellBits + half*64
+		if !d.eachInWord(loop, first, d.cells.Word(cell, position, half), yield) {
+			return
+		}
+		if min(lower, upper) != 0 && !d.eachInWord(loop, first+64, d.cells.Locate(first+64), yield) {
+			return
 		}
 	}
+}
+
+// eachInWord yields those bits of a word, counted from the element first, that
+// are set now and still when their turn comes. A nil word has none.
+func (d *Dict) eachInWord(loop *chain.Loop, first uint64, word *uint64, yield func(uint64) bool) bool {
+	for rest := ^uint64(0); word != nil; word = d.cells.Locate(first) {
+		for moves := d.cells.Moves(); d.cells.Moves() == moves; rest &= rest - 1 {
+			if rest &= *word; rest == 0 {
+				return true
+			}
+			if !yield(first + uint64(bits.TrailingZeros64(rest))) {
+				return false
+			}
+		}
+		if loop.Ended() {
+			return false
+		}
+	}
+	return true
 }

@@ -2,7 +2,6 @@ package choice
 
 import (
 	"fmt"
-	"math/bits"
 	"runtime"
 
 	"github.com/choicepool/choicepool/choice/internal/chain"
@@ -62,22 +61,9 @@ func Over(words []uint64, n uint64) (*Dict, error) {
 	return newDict(words, n, nil), nil
 }
 
-// split returns an element's cell, and its bit in that cell's two words.
-func split(x uint64) (cell, lower, upper uint64) {
-	inUpper := x >> 6 & 1
-	return x / chain.CellBits, (inUpper ^ 1) << (x % 64), inUpper << (x % 64)
-}
-
-// lowest returns the first element of a nonzero cell.
-func lowest(cell, lower, upper uint64) uint64 {
-	base, word := cell*chain.CellBits, lower
-	if lower == 0 {
-		base, word = base+64, upper
-	}
-	return base + uint64(bits.TrailingZeros64(word))
-}
-
 // refuse ends a call whose element is not in the universe.
+//
+//go:noinline
 func (d *Dict) refuse(x uint64) bool {
 	if !d.closed {
 		panic(outOfRange(x, d.universe))
@@ -92,18 +78,10 @@ func (d *Dict) Insert(x uint64) bool {
 	if x >= d.universe {
 		return d.refuse(x)
 	}
-	var added uint64
-	if c := d.cells.Plain(x / chain.CellBits); c != nil {
-		word := &c[x>>6&1]
-		added = ^*word >> (x % 64) & 1
-		*word |= 1 << (x % 64)
-		d.cells.Settle(x/chain.CellBits, c)
-	} else if d.cells.Set(split(x)) {
-		added = 1
-	}
-	d.size += added
+	added := d.cells.Set(x)
+	d.size += oneIf(added)
 	d.done()
-	return added != 0
+	return added
 }
 
 // Delete removes x and reports whether that changed the set. It panics if x is
@@ -113,18 +91,18 @@ func (d *Dict) Delete(x uint64) bool {
 	if x >= d.universe {
 		return d.refuse(x)
 	}
-	var removed uint64
-	half, bit := x>>6&1, uint64(1)<<(x%64)
-	if c := d.cells.Plain(x / chain.CellBits); c != nil && c[half]&^bit|c[half^1] != 0 {
-		removed = c[half] >> (x % 64) & 1
-		c[half] &^= bit
-		d.cells.Settle(x/chain.CellBits, c)
-	} else if d.cells.Unset(split(x)) {
-		removed = 1
-	}
-	d.size -= removed
+	removed := d.cells.Unset(x)
+	d.size -= oneIf(removed)
 	d.done()
-	return removed != 0
+	return removed
+}
+
+// oneIf compiles to no branch.
+func oneIf(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // Contains reports whether x is a member. Outside the universe it is false.
@@ -133,12 +111,7 @@ func (d *Dict) Contains(x uint64) bool {
 	if x >= d.universe {
 		return false
 	}
-	var found bool
-	if c := d.cells.Plain(x / chain.CellBits); c != nil {
-		found = c[x>>6&1]>>(x%64)&1 != 0
-	} else {
-		found = d.cells.Any(split(x))
-	}
+	found := d.cells.Has(x)
 	runtime.KeepAlive(d)
 	return found
 }
@@ -149,7 +122,7 @@ func (d *Dict) Choice() (uint64, bool) {
 	if d.size == 0 {
 		return 0, false
 	}
-	x := lowest(d.cells.Last())
+	x := chain.Lowest(d.cells.Last())
 	runtime.KeepAlive(d)
 	return x, true
 }
@@ -160,7 +133,7 @@ func (d *Dict) Take() (uint64, bool) {
 	if d.size == 0 {
 		return 0, false
 	}
-	x := lowest(d.cells.TakeLowest())
+	x := d.cells.Take()
 	d.size--
 	d.done()
 	return x, true

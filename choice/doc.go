@@ -26,8 +26,10 @@
 // matched anew. If a value happens to look like a link to garbage that links
 // back, the write that stores the value also changes the garbage.
 //
-// The paper has the front at the high end. Here it grows from address 0, so that
-// a small set touches few pages.
+// This is the paper's Section 2, and [Packed] its 2.5 and 2.7. The paper calls a
+// nonempty cell strong and an empty one weak, and has the front at the high end,
+// right of the barrier. Here it grows from address 0, so that a small set touches
+// few pages.
 //
 // # Loops
 //

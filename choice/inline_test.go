@@ -6,7 +6,14 @@ import (
 	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
 )
 
-// A cell that holds its own value is read and written without a second call.
+// Without a running loop, only a value that looks like a link costs a second call.
 func TestHotPathsInline(t *testing.T) {
-	inlinetest.Require(t, "(*Array).Plain", "(*Array).Settle", "split")
+	for method, calls := range map[string][]string{
+		"Insert":   {"(*Array).fillUnderLoops", "row.settleFilled", "(*Dict).refuse"},
+		"Delete":   {"(*Array).emptyUnderLoops", "(*Dict).refuse"},
+		"Take":     {"(*Array).emptyUnderLoops"},
+		"Contains": nil,
+	} {
+		inlinetest.OnlyCalls(t, ".", `\(\*Dict\)\.`+method, calls...)
+	}
 }

@@ -128,9 +128,9 @@ func (p *Packed) set(x uint64, member bool) (changed bool) {
 	var cells chain.Array
 	p.load(&cells)
 	if member {
-		changed = cells.Set(split(i - start))
+		changed = cells.Set(i - start)
 	} else {
-		changed = cells.Unset(split(i - start))
+		changed = cells.Unset(i - start)
 	}
 	p.hide(cells.Barrier()) // even if it stood still: breaking a false link may overwrite it
 	return changed
@@ -148,7 +148,7 @@ func (p *Packed) Contains(x uint64) bool {
 	}
 	var cells chain.Array
 	p.load(&cells)
-	return cells.Any(split(i - start))
+	return cells.Has(i - start)
 }
 
 // Choice returns some member, or false if the set is empty.
@@ -158,7 +158,7 @@ func (p *Packed) Choice() (uint64, bool) {
 	if p.load(&cells); cells.Barrier() > 0 {
 		// Only words that no Packed left can list an empty cell.
 		if cell, lower, upper := cells.Last(); lower|upper != 0 {
-			return start + lowest(cell, lower, upper) - p.header, true
+			return start + chain.Lowest(cell, lower, upper) - p.header, true
 		}
 	}
 	for _, part := range p.plainParts() {
@@ -220,9 +220,7 @@ func (p *Packed) Expand(member bool) error {
 		words := p.words[:p.Universe()/64]
 		lower, upper := words[len(words)-2], words[len(words)-1]
 		cells.Resize(words)
-		if lower|upper != 0 {
-			cells.Set(x/chain.CellBits, lower, upper)
-		}
+		cells.Write(x/chain.CellBits, lower, upper)
 	}
 	p.hide(cells.Barrier())
 	return nil
@@ -242,7 +240,7 @@ func (p *Packed) Contract() {
 	if p.Universe()%chain.CellBits == 0 { // the last cell becomes plain bits
 		cell := p.Universe()/chain.CellBits - 1
 		lower, upper := cells.Read(cell)
-		cells.Unset(cell, lower, upper)
+		cells.Write(cell, 0, 0)
 		p.words[2*cell], p.words[2*cell+1] = lower, upper
 	}
 	*p.n--

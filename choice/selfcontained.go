@@ -5,8 +5,9 @@ import (
 	"math/bits"
 )
 
-// The header is an Elias gamma code, read from the lowest bit. For an n of k+1
-// binary digits it has k zeros, a one, and the k lower digits of n.
+// The header of the paper's Section 2.7 is an Elias gamma code, read from the lowest
+// bit. For an n of k+1 binary digits it has k zeros, a one, and the k lower digits
+// of n.
 
 func headerBits(n uint64) uint64 { return 2*uint64(bits.Len64(n|1)) - 1 }
 

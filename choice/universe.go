@@ -2,6 +2,8 @@ package choice
 
 import "github.com/choicepool/choicepool/choice/internal/chain"
 
+// A universe changes as in the paper's Section 2.8.
+
 // Expand adds the element n to the universe, as a member or not. A Dict from
 // [New] doubles its memory when that is used up, and moves its nonempty cells.
 // A Dict from [Over] returns [ErrTooFewWords] instead.

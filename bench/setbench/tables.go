@@ -26,7 +26,7 @@ func Tables() []harness.Table {
 		sparse.Workloads = append(sparse.Workloads, harness.Workload{Name: "cycle"})
 		tables = append(tables, dense, sparse)
 	}
-	return append(tables, walkTable())
+	return append(tables, walkTable(), drainTable())
 }
 
 func table(name string, p population, caption string) harness.Table {

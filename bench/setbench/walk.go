@@ -38,3 +38,45 @@ func walkTable() harness.Table {
 	}
 	return t
 }
+
+// drainTable shows that changes cost a loop little, however deep it runs.
+func drainTable() harness.Table {
+	const universe = 1 << 24
+	t := harness.Table{
+		Name: "set-drain", Baseline: "no loop",
+		Caption:   "Time for each member to empty a choice.Dict of 2^24 elements, by the number of random members.",
+		Workloads: harness.Timed("400", "4,000", "40,000"),
+	}
+	members := map[string]uint64{"400": 400, "4,000": 4000, "40,000": 40000}
+	for depth, name := range []string{"no loop", "a loop", "an inner loop", "a third loop"} {
+		t.Contenders = append(t.Contenders, harness.Contender{Name: name, Prepare: func(workload string) harness.Case {
+			d, rng := harness.Must(choice.New(universe)), rand.New(rand.NewPCG(1, 2))
+			return harness.Case{Close: dict{d}.close, Run: func(t *harness.Timer) {
+				for d.Len() < members[workload] {
+					d.Insert(rng.Uint64N(universe))
+				}
+				t.Start()
+				drain(d, depth)
+				t.Stop(int(members[workload]))
+			}}
+		}})
+	}
+	return t
+}
+
+// drain deletes every member in the innermost of so many loops, or takes them all.
+func drain(d *choice.Dict, depth int) {
+	if depth == 0 {
+		for d.Len() > 0 {
+			d.Take()
+		}
+		return
+	}
+	for x := range d.All() {
+		if depth == 1 {
+			d.Delete(x)
+		} else {
+			drain(d, depth-1)
+		}
+	}
+}

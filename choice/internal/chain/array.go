@@ -4,7 +4,8 @@
 // Sections are those of Hagerup's "Small Uncolored and Colored Choice
 // Dictionaries":
 //
-//	array.go    the cells and their mates, reading and writing    2.2, 2.3
+//	array.go    the cells and their mates                         2.2
+//	bits.go     reading and writing                               2.3
 //	barrier.go  a cell fills or empties                           2.4
 //	loop.go     loops, and what they do about those two changes   5.1
 //	moved.go    the list of back cells that moved under a loop    5.1
@@ -13,11 +14,7 @@
 // even if the barrier and the memory come from a stranger.
 package chain
 
-import (
-	"math/bits"
-
-	"github.com/choicepool/choicepool/unsafewords"
-)
+import "github.com/choicepool/choicepool/unsafewords"
 
 // A Cell is its lower and its upper word.
 type Cell = [2]uint64
@@ -53,7 +50,7 @@ func target(upper uint64) uint64 { return uint64(uint32(upper) ^ salt) }
 // So barrier == number of nonzero cells, and mate(0), ..., mate(barrier-1) lists
 // them. A nonzero cell's place in that list, its position, is mate(cell).
 type Array struct {
-	cells   []Cell
+	cells   row
 	barrier uint64
 	moves   uint64 // counts the changes to the list, and the calls of MoveTo
 
@@ -72,7 +69,8 @@ func (a *Array) Open(words []uint64, barrier uint64) {
 // Barrier returns the number of nonzero cells.
 func (a *Array) Barrier() uint64 { return a.barrier }
 
-// Moves returns a number that changes whenever a pointer from Locate goes stale.
+// Moves returns a number that changes whenever a pointer to a word of a value
+// goes stale.
 func (a *Array) Moves() uint64 { return a.moves }
 
 // mate returns the cell's mate, or the cell itself if it has none.
@@ -84,145 +82,52 @@ func (a *Array) mate(cell uint64) uint64 {
 	return cell
 }
 
+// A row is the memory of the cells. The hot paths work on a copy of the slice,
+// which they need not load again after each store, and use the form of mate that
+// costs least where they stand.
+type row []Cell
+
+// frontMate returns the mate of a front cell, if it has one.
+func (r row) frontMate(cell, barrier uint64) (mate uint64, ok bool) {
+	mate = target(r[cell][1])
+	return mate, mate < uint64(len(r)) && mate >= barrier && target(r[mate][1]) == cell
+}
+
+// backMate returns the mate of a back cell, if it has one.
+func (r row) backMate(cell, barrier uint64) (mate uint64, ok bool) {
+	mate = target(r[cell][1])
+	return mate, mate < barrier && target(r[mate][1]) == cell
+}
+
+// branchless is mate without a branch, for where no predictor could tell. other is
+// the cell's target, and across is all ones if that is a cell on the other side,
+// and else zero. It takes masks, because the compiler makes no conditional move
+// of an address.
+func (r row) branchless(cell, other, across uint64) uint64 {
+	step := (cell ^ other) & across
+	return cell ^ step&below(target(r[cell^step][1])^cell, 1)
+}
+
+// below is all ones if x < y, and else zero.
+func below(x, y uint64) uint64 { return uint64(int64(x-y) >> 63) }
+
+// word returns where a half of a nonzero cell's value is kept: 0 is the lower.
+func (r row) word(cell, position, half uint64) *uint64 {
+	away := cell ^ position
+	return &r[cell^away&-half][half&((away-1)>>63)]
+}
+
 // match makes mates of two cells, and stores the upper word of back's value.
-func (a *Array) match(front, back, upper uint64) {
-	a.cells[front][0], a.cells[front][1] = upper, Link(back)
-	a.cells[back][1] = Link(front)
+func (r row) match(front, back, upper uint64) {
+	r[front][0], r[front][1] = upper, Link(back)
+	r[back][1] = Link(front)
 }
 
-// Plain returns a cell that holds its own nonzero value, and nil if it takes
-// Locate to find out. The caller may store another nonzero value there, and must
-// then call Settle.
-func (a *Array) Plain(cell uint64) *Cell {
-	if c := &a.cells[cell]; cell < a.barrier && target(c[1]) >= uint64(len(a.cells)) {
-		return c
-	}
-	return nil
-}
-
-// Settle follows a store to a front cell without a mate. If the new value looks
+// settle follows a store to a front cell without a mate. If the new value looks
 // like a link to a back cell whose garbage links back, it changes the garbage.
-func (a *Array) Settle(cell uint64, c *Cell) {
-	other := target(c[1])
-	if other < uint64(len(a.cells)) && other >= a.barrier && target(a.cells[other][1]) == cell {
-		a.cells[other][1] = noLink
-	}
-}
-
-// Locate returns where a cell's value is kept, or nils if the value is zero.
-func (a *Array) Locate(cell uint64) (lower, upper *uint64) {
-	position := a.mate(cell)
-	if position >= a.barrier {
-		return nil, nil
-	}
-	return a.Halves(cell, position)
-}
-
-// Halves is Locate for a nonzero cell whose position is known.
-func (a *Array) Halves(cell, position uint64) (lower, upper *uint64) {
-	c := &a.cells[cell]
-	if position == cell {
-		return &c[0], &c[1]
-	}
-	return &c[0], &a.cells[position][0]
-}
-
-// Read returns a cell's value.
-func (a *Array) Read(cell uint64) (lower, upper uint64) {
-	position := a.mate(cell)
-	if position >= a.barrier {
-		return 0, 0
-	}
-	lo, hi := a.Halves(cell, position)
-	return *lo, *hi
-}
-
-// Any reports whether a cell has any of the given bits set.
-func (a *Array) Any(cell, lower, upper uint64) bool {
-	position := a.mate(cell)
-	if position >= a.barrier {
-		return false
-	}
-	lo, hi := a.Halves(cell, position)
-	return *lo&lower|*hi&upper != 0
-}
-
-// Last returns the last cell of the list, which is the cheapest to empty, and
-// its value. The barrier must not be 0.
-func (a *Array) Last() (cell, lower, upper uint64) {
-	cell = a.mate(a.barrier - 1)
-	lo, hi := a.Halves(cell, a.barrier-1)
-	return cell, *lo, *hi
-}
-
-// WithoutLowest returns a nonzero value without its lowest set bit.
-func WithoutLowest(lower, upper uint64) (restLower, restUpper uint64) {
-	less, borrow := bits.Sub64(lower, 1, 0)
-	return lower & less, upper & (upper - borrow)
-}
-
-// TakeLowest is Last, but also clears the lowest set bit of that cell.
-func (a *Array) TakeLowest() (cell, lower, upper uint64) {
-	last := a.barrier - 1
-	cell = a.mate(last)
-	lo, hi := a.Halves(cell, last)
-	lower, upper = *lo, *hi
-	restLower, restUpper := WithoutLowest(lower, upper)
-	if restLower|restUpper == 0 {
-		a.drop(cell, last)
-		return cell, lower, upper
-	}
-	*lo, *hi = restLower, restUpper
-	if cell == last {
-		a.Settle(cell, &a.cells[cell])
-	}
-	return cell, lower, upper
-}
-
-// Set sets bits of a cell, at least one, and reports whether that changed it.
-func (a *Array) Set(cell, lower, upper uint64) bool {
-	mate := a.mate(cell)
-	if mate >= a.barrier {
-		if a.loops != nil {
-			a.fillUnderLoops(cell, mate, lower, upper)
-		} else {
-			a.fill(cell, mate, lower, upper)
-		}
-		return true
-	}
-	lo, hi := a.Halves(cell, mate)
-	added := lower&^*lo | upper&^*hi
-	*lo, *hi = *lo|lower, *hi|upper
-	if mate == cell {
-		a.Settle(cell, &a.cells[cell])
-	}
-	return added != 0
-}
-
-// Unset clears bits of a cell and reports whether that changed it.
-func (a *Array) Unset(cell, lower, upper uint64) bool {
-	position := a.mate(cell)
-	if position >= a.barrier {
-		return false
-	}
-	lo, hi := a.Halves(cell, position)
-	removed := lower&*lo | upper&*hi
-	if *lo&^lower|*hi&^upper == 0 {
-		a.drop(cell, position)
-		return removed != 0
-	}
-	*lo, *hi = *lo&^lower, *hi&^upper
-	if position == cell {
-		a.Settle(cell, &a.cells[cell])
-	}
-	return removed != 0
-}
-
-func (a *Array) drop(cell, position uint64) {
-	if a.loops != nil {
-		a.emptyUnderLoops(cell, position)
-	} else {
-		a.empty(cell, position)
+func (r row) settle(cell, barrier uint64) {
+	if mate, ok := r.frontMate(cell, barrier); ok {
+		r[mate][1] = noLink
 	}
 }
 

@@ -9,12 +9,23 @@ const cellCount = 4
 
 type values [cellCount]Cell
 
-// write replaces a cell's value without letting it pass through zero.
+// write replaces a cell's value. A nonzero one changes bit by bit, without passing
+// through zero.
 func write(a *Array, cell uint64, v Cell) {
-	if v != (Cell{}) {
-		a.Set(cell, v[0], v[1])
+	if lower, upper := a.Read(cell); lower|upper == 0 || v == (Cell{}) {
+		a.Write(cell, v[0], v[1])
+		return
 	}
-	a.Unset(cell, ^v[0], ^v[1])
+	for i := range uint64(CellBits) {
+		if v[i/64]>>(i%64)&1 != 0 {
+			a.Set(cell*CellBits + i)
+		}
+	}
+	for i := range uint64(CellBits) {
+		if v[i/64]>>(i%64)&1 == 0 {
+			a.Unset(cell*CellBits + i)
+		}
+	}
 }
 
 func clone(a Array) Array {

@@ -1,5 +1,7 @@
 package chain
 
+import "github.com/choicepool/choicepool/internal/inline"
+
 // fill gives a zero cell a nonzero value. mate is the cell's mate, or the cell.
 //
 // The barrier steps over the edge, the first cell of the back. That opens one
@@ -17,26 +19,38 @@ package chain
 //
 // In the last two the edge itself is the back cell in need, and no pair is made.
 func (a *Array) fill(cell, mate, lower, upper uint64) {
-	edge := a.barrier
-	open := a.mate(edge)
-	a.barrier++
-	a.moves++
+	inline.Do(func() {
+		cells, edge := a.cells, a.barrier
+		a.barrier++
+		a.moves++
+		other := target(cells[edge][1])
+		open := cells.branchless(edge, other, below(other, edge))
+		edgeUpper, mateUpper := cells[open][0], cells[cell][0]
+		if mate == cell {
+			mateUpper = upper
+		}
+		// Where two of these cells are one, the later write is the one that holds.
+		cells[edge][1] = edgeUpper
+		cells[cell][0], cells[cell][1] = lower, upper
+		if mate != edge {
+			cells.match(open, mate, mateUpper)
+		}
+		if size := uint64(len(cells)); target(upper) < size || target(edgeUpper) < size {
+			cells.settleFilled(cell, edge, open)
+		}
+	})
+}
 
-	edgeUpper, mateUpper := a.cells[open][0], a.cells[cell][0]
-	if mate == cell {
-		mateUpper = upper
-	}
-	// Where two of these cells are one, the later write is the one that holds.
-	a.cells[edge][1] = edgeUpper
-	a.cells[cell] = Cell{lower, upper}
-	if mate != edge {
-		a.match(open, mate, mateUpper)
-	}
+// settleFilled settles the values that fill may have stored in the front. Hardly
+// any value looks like a link, so this stays out of line.
+//
+//go:noinline
+func (r row) settleFilled(cell, edge, open uint64) {
 	if cell <= edge {
-		a.Settle(cell, &a.cells[cell])
+		r.settle(cell, edge+1)
 	}
 	if open != edge {
-		a.Settle(edge, &a.cells[edge])
+		r.settle(edge, edge+1)
 	}
 }
 
@@ -50,16 +64,18 @@ func (a *Array) fill(cell, mate, lower, upper uint64) {
 //	4  back            back                position-cell, last-mover    position-mover
 //	5  either          the emptied cell    last-cell, or none
 func (a *Array) empty(cell, position uint64) {
-	last := a.barrier - 1
-	mover := a.mate(last)
-	a.barrier = last
-	a.moves++
-
-	_, upper := a.Halves(mover, last)
-	moverUpper := *upper
-	a.cells[last][1] = noLink
-	a.cells[cell][1] = noLink // harmless if left, but every lookup would follow it
-	if position != last {
-		a.match(position, mover, moverUpper)
-	}
+	inline.Do(func() {
+		cells, last := a.cells, a.barrier-1
+		a.barrier = last
+		a.moves++
+		mover, moverUpper := last, cells[last][1]
+		if mate, ok := cells.frontMate(last, last+1); ok {
+			mover, moverUpper = mate, cells[last][0]
+		}
+		// These links would be harmless, but every lookup would follow them.
+		cells[last][1], cells[cell][1] = noLink, noLink
+		if position != last {
+			cells.match(position, mover, moverUpper)
+		}
+	})
 }

@@ -33,9 +33,9 @@ func (h *history) toggle(cell int) {
 	h.nonzero ^= 1 << cell
 	filled := h.nonzero>>cell&1 != 0
 	if filled {
-		h.array.Set(uint64(cell), 1, 0)
+		h.array.Set(uint64(cell) * CellBits)
 	} else {
-		h.array.Unset(uint64(cell), 1, 0)
+		h.array.Unset(uint64(cell) * CellBits)
 	}
 	for i := range h.accounts {
 		h.accounts[i].filled = h.accounts[i].filled || filled
@@ -143,7 +143,7 @@ func TestSweepIsPaidFor(t *testing.T) {
 		a.Open(make([]uint64, 2*cells), 0)
 		random := rand.New(rand.NewPCG(uint64(depth), 0))
 		for a.Barrier() < members {
-			a.Set(random.Uint64N(cells), 1, 0)
+			a.Set(random.Uint64N(cells) * CellBits)
 		}
 		for range depth {
 			a.Next(a.Begin(&stock))
@@ -157,8 +157,8 @@ func TestSweepIsPaidFor(t *testing.T) {
 			if l.next > paid {
 				t.Fatalf("depth %d: %d cells swept for %d visits and changes", depth, l.next, paid)
 			}
-			a.Unset(cell, 1, 0)
-			a.Unset(random.Uint64N(cells), 1, 0)
+			a.Unset(cell * CellBits)
+			a.Unset(random.Uint64N(cells) * CellBits)
 		}
 		if a.Barrier() != 0 {
 			t.Errorf("depth %d: %d cells were missed", depth, a.Barrier())
