@@ -10,7 +10,7 @@ import (
 // MoveAmong changes up to 64 neighboring elements in one constant-time step. Bit
 // i of among stands for element 64*group+i. Those of them that have the color
 // from get the color to, and the result has their bits. With from equal to to,
-// it only tells which have that color.
+// it only tells which have that color, and counts as a read.
 //
 // Bits past the end of the universe are ignored. It panics if a color is out of range.
 func (d *Dict) MoveAmong(group, among uint64, from, to Color) (moved uint64) {
@@ -66,7 +66,9 @@ func (d *Dict) moveAmongWithCare(group, among uint64, from, to Color) (moved uin
 	}
 	for ; among != 0; among &= among - 1 {
 		if x := group*64 + uint64(bits.TrailingZeros64(among)); x < d.n && d.Color(x) == from {
-			d.SetColor(x, to)
+			if from != to {
+				d.SetColor(x, to)
+			}
 			moved |= among & -among
 		}
 	}

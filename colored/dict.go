@@ -14,8 +14,8 @@ import (
 // any color in constant time. Make one with [New] or [Over], and do not copy it:
 // the methods of a copy panic.
 //
-// Color, Choice, Count, Universe and Colors may run side by side. Every other
-// method, All included, counts as a write.
+// Color, Choice, Count, Universe and Colors may run side by side. So may a
+// MoveAmong from a color to itself. Every other call, All included, counts as a write.
 type Dict struct {
 	guard nocopy.Guard
 
