@@ -17,21 +17,24 @@ type bulky struct {
 // A slabRun applies a script to a slab and to its model.
 type slabRun struct {
 	*testing.T
-	script *model.Script
-	slab   *slab.Slab[bulky]
-	want   *model.Table[slab.Handle]
-	states int
+	script  *model.Script
+	slab    *slab.Slab[bulky]
+	want    *model.Table[slab.Handle]
+	states  int
+	foreign slab.Handle // of a slab like it
 }
 
-// FuzzSlab uses a Slab with live, stale and made-up handles, outside loops and inside them.
+// FuzzSlab uses a Slab with live, stale, foreign and made-up handles, outside loops and inside them.
 func FuzzSlab(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
-		states := [...]int{1, 2, 3, 20}[s.Byte()%4]
-		table, err := slab.New[bulky](int(s.Below(300)), slab.WithStates(states))
-		if err != nil {
+		states, capacity := [...]int{1, 2, 3, 4, 20, 256}[s.Byte()%6], int(s.Below(700))
+		table, err := slab.New[bulky](capacity, slab.WithStates(states))
+		other, otherErr := slab.New[bulky](capacity, slab.WithStates(states))
+		if err := errors.Join(err, otherErr); err != nil {
 			t.Fatal(err)
 		}
 		r := slabRun{T: t, script: s, slab: table, want: model.NewTable[slab.Handle](), states: states}
+		r.foreign, _ = other.Insert(bulky{})
 		for s.More() {
 			r.step(0)
 		}
@@ -51,17 +54,19 @@ func (r *slabRun) handle() slab.Handle {
 	h := issued[len(issued)-1-int(r.script.Byte())%len(issued)]
 	if b := r.script.Byte(); b >= 224 {
 		h ^= 1 << (b % 16)
+	} else if b >= 220 {
+		h = r.foreign
 	}
 	return h
 }
 
-// state is out of range now and then.
+// state is out of range now and then. Of many states it takes a few, so that they meet.
 func (r *slabRun) state() slab.State {
 	b := r.script.Byte()
 	if b >= 248 {
 		return slab.State(r.states) + slab.State(b%2)
 	}
-	return slab.State(int(b) % r.states)
+	return slab.State((int(b)%5 + 3*r.states - 2) % r.states)
 }
 
 func (r *slabRun) insert() {
@@ -109,6 +114,28 @@ func (r *slabRun) change(h slab.Handle, checked bool) {
 	}
 }
 
+func (r *slabRun) claim(from, to slab.State) {
+	h, ok := r.slab.Claim(from, to)
+	e, live := r.want.Get(h)
+	if ok != (int(to) < r.states && r.want.Count(uint8(from)) > 0) || ok != live || ok && e.State != uint8(from) {
+		r.Fatalf("Claim(%d, %d) = %#x, %t, which was %+v", from, to, h, ok, e)
+	}
+	if ok {
+		r.want.Set(h, model.Entry{Value: e.Value, State: uint8(to)})
+		r.compare(h)
+	}
+}
+
+func (r *slabRun) moveAll(from, to slab.State) {
+	want := 0
+	if int(to) < r.states {
+		want = r.want.MoveAll(uint8(from), uint8(to))
+	}
+	if got := r.slab.MoveAll(from, to); got != want {
+		r.Fatalf("MoveAll(%d, %d) = %d, want %d", from, to, got, want)
+	}
+}
+
 func (r *slabRun) compare(h slab.Handle) {
 	want, live := r.want.Get(h)
 	v, ok := r.slab.Get(h)
@@ -135,6 +162,10 @@ func (r *slabRun) step(depth int) {
 		for _, h := range recent[:s.Below(uint64(len(recent)+1))] {
 			r.remove(h)
 		}
+	case op < 150:
+		r.claim(in, r.state())
+	case op < 162:
+		r.moveAll(in, r.state())
 	case op < 220:
 		r.change(h, op%2 == 0)
 	case op < 235 && depth < 2:
@@ -146,13 +177,16 @@ func (r *slabRun) step(depth int) {
 		r.want.Clear()
 	}
 	r.compare(h)
-	picked, ok := r.slab.Pick(in)
-	e, live := r.want.Get(picked)
-	if count := r.want.Count(uint8(in)); r.slab.Count(in) != count || ok != (count > 0) || ok && (!live || e.State != uint8(in)) {
-		r.Fatalf("state %d: Count = %d, want %d; Pick = %#x, %t", in, r.slab.Count(in), count, picked, ok)
+	count := r.want.Count(uint8(in))
+	if r.slab.Len() != r.want.Len() || r.slab.Count(in) != count {
+		r.Fatalf("Len = %d, want %d; Count(%d) = %d, want %d", r.slab.Len(), r.want.Len(), in, r.slab.Count(in), count)
 	}
-	if r.slab.Len() != r.want.Len() {
-		r.Fatalf("Len = %d, want %d", r.slab.Len(), r.want.Len())
+	if op%4 != 0 {
+		return // Pick may tidy up, and so hide a fault from the next step
+	}
+	picked, ok := r.slab.Pick(in)
+	if e, live := r.want.Get(picked); ok != (count > 0) || ok && (!live || e.State != uint8(in)) {
+		r.Fatalf("Pick(%d) = %#x, %t, with %d values there", in, picked, ok, count)
 	}
 }
 

@@ -9,12 +9,12 @@ import (
 
 // checkInvariants panics with the state of a Slab that is broken.
 func (s *Slab[T]) checkInvariants() {
-	if !invariants.Due(s.extent()) {
+	if !invariants.Due(uint64(s.provided + s.states)) {
 		return
 	}
 	if err := s.fault(); err != nil {
-		panic(fmt.Sprintf("slab: broken Slab: %v; %d values of %d, fresh slots [%d, %d), resident chunks %v, spare %v",
-			err, s.size, s.capacity, s.next, s.end, s.resident, s.spare))
+		panic(fmt.Sprintf("slab: broken Slab: %v; %d values in %d chunks, layout %+v, recent slots %v",
+			err, s.size, len(s.chunks.all), s.layout, s.recent.slots[:s.recent.len]))
 	}
 }
 
@@ -23,63 +23,82 @@ func (s *Slab[T]) fault() error {
 	if s.closed() {
 		return nil
 	}
-	if taken := s.usage.Count(initial) + s.usage.Count(advanced); taken != uint64(s.size)+uint64(s.recent.len) {
-		return fmt.Errorf("%d slots are colored as taken, with %d recent ones", taken, s.recent.len)
-	}
-	live, resident, spare := 0, 0, 0
-	for i := range s.chunks {
-		if err := s.chunkFault(uint32(i)); err != nil {
+	var counts [maxStates]int
+	provided, open := 0, 0
+	for i, c := range s.chunks.all {
+		if err := s.chunkFault(c, &counts); err != nil {
 			return fmt.Errorf("chunk %d: %w", i, err)
 		}
-		c := &s.chunks[i]
-		live += c.live
-		if c.slots != nil {
-			resident++
-		} else if !lastGeneration(c.floor, s.indexMask) {
-			spare++
+		provided += int(c.size)
+		open += min(int(c.listed), 1)
+	}
+	for u := s.vacancies.next; u != &s.vacancies; u = u.next {
+		if open--; open < 0 || u.listed == 0 || u.next.previous != u {
+			return fmt.Errorf("chunk %d is wrongly among the vacancies", u.number)
 		}
 	}
-	if live != s.size || resident != len(s.resident) || spare != len(s.spare) {
-		return fmt.Errorf("the chunks have %d values, %d are resident and %d spare", live, resident, spare)
+	if open != 0 || provided != s.provided {
+		return fmt.Errorf("%d chunks are missing from the vacancies; %d slots, but it records %d", open, provided, s.provided)
+	}
+	size, colored := 0, 0
+	for state, count := range counts[:s.states] {
+		if got := s.Count(State(state)); got != count {
+			return fmt.Errorf("state %d has %d values, but it records %d", state, count, got)
+		}
+		size += count
+		colored += s.colors.count(State(state))
+	}
+	if size != s.size || colored != size+int(s.recent.len) {
+		return fmt.Errorf("the chunks have %d values, and %d slots have a state", size, colored)
 	}
 	return nil
 }
 
-// chunkFault compares the tags of a chunk with the colors of its slots.
-func (s *Slab[T]) chunkFault(i uint32) error {
-	c, live := &s.chunks[i], 0
-	for x, end := s.span(i); x < end; x++ {
-		var tag Handle
-		if c.slots != nil {
-			tag = c.slots[x&s.chunkMask].tag
+// chunkFault compares the tags of a chunk with its upkeep and its colors, and
+// counts its values by state.
+func (s *Slab[T]) chunkFault(c chunk[T], counts *[maxStates]int) error {
+	if (c.slots == nil) != (c.memory == nil) || c.slots == nil && !c.empty() {
+		return fmt.Errorf("it lacks memory with %d slots listed and %d retired", c.listed, c.retired)
+	}
+	if c.slots == nil {
+		return nil
+	}
+	var listed [maxChunkSlots]bool
+	rest := *c.upkeep
+	for rest.words != 0 {
+		j := rest.take()
+		if j >= uint64(c.size) {
+			return fmt.Errorf("its list has slot %d", j)
 		}
-		want, state := unavailable, s.stateAt(x)
-		switch occupied := tag != 0 && s.index(tag) == x; {
-		case occupied && state == 0:
-			want = initial
-			live++
+		listed[j] = true
+	}
+	if rest.listed != 0 || rest.list != [len(rest.list)]uint64{} {
+		return fmt.Errorf("its list %#x is not the %d slots in the words %#x", c.list, c.listed, c.words)
+	}
+	var retired uint16
+	var colored uint64
+	for j := range c.slots {
+		x, t := s.first(c.upkeep)+uint64(j), c.slots[j].tag
+		if j == 0 || x%groupSlots == 0 {
+			colored = s.colors.members(x/groupSlots, anyState)
+		}
+		occupied := s.occupant(x) != nil
+		taken := occupied || !listed[j] && slices.Contains(s.recent.slots[:s.recent.len], uint32(x))
+		switch {
+		case t > c.ceiling|s.indexMask:
+			return fmt.Errorf("slot %d has tag %#x, above the ceiling %#x", x, t, c.ceiling)
+		case taken != (colored>>(x%groupSlots)&1 != 0) || taken && listed[j]:
+			return fmt.Errorf("slot %d with tag %#x has the wrong color; listed: %t", x, t, listed[j])
 		case occupied:
-			want = advanced
-			live++
-		case state != 0:
-			return fmt.Errorf("slot %d is vacant but has state %d", x, state)
-		case slices.Contains(s.recent.slots[:s.recent.len], uint32(x)):
-			want = initial
-		case tag != 0 && !lastGeneration(tag, s.indexMask):
-			want = free
-		}
-		if got := s.usage.Color(x); got != want {
-			return fmt.Errorf("slot %d with tag %#x has usage %d, want %d", x, tag, got, want)
-		}
-		if fresh := s.next <= x && x < s.end; fresh != (c.slots != nil && tag == 0) {
-			return fmt.Errorf("slot %d has tag %#x; among the fresh slots: %t", x, tag, fresh)
-		}
-		if tag != 0 && (tag <= c.floor|s.indexMask || tag > c.ceiling|s.indexMask) {
-			return fmt.Errorf("slot %d has tag %#x outside the generations (%#x, %#x]", x, tag, c.floor, c.ceiling)
+			counts[s.colors.get(x)]++
+		case t.last(s.indexMask) == (taken || listed[j]):
+			return fmt.Errorf("vacant slot %d with tag %#x is lost, or in use after its last generation", x, t)
+		case t.last(s.indexMask):
+			retired++
 		}
 	}
-	if live != c.live {
-		return fmt.Errorf("%d values, but it records %d", live, c.live)
+	if retired != c.retired {
+		return fmt.Errorf("%d slots are retired, but it records %d", retired, c.retired)
 	}
 	return nil
 }

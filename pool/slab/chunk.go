@@ -2,124 +2,145 @@ package slab
 
 import (
 	"math/bits"
-	"reflect"
-	"slices"
+	"weak"
 )
 
-// A chunk holds up to maxChunkSlots slots in up to maxChunkBytes, but always one.
-const (
-	maxChunkSlots = 1024
-	maxChunkBytes = 64 << 10
-)
+// steadyChunks is how many of the first chunks keep their memory while they are
+// empty, which spares a small slab the cost of weak pointers.
+const steadyChunks = 8
 
 type slot[T any] struct {
 	value T
-	tag   Handle // 0 until the slot's first value in this memory
+	tag   tag
 }
 
-// A chunk is a run of slots that get and lose their memory together. Its
-// generations outlive that memory.
+// A chunk is a run of slots that get and lose their memory together.
 type chunk[T any] struct {
-	slots   []slot[T] // nil unless resident
-	floor   Handle    // the greatest handle given out before the memory came
-	ceiling Handle    // the greatest handle ever given out
-	live    int       // slots that hold a value
+	slots []slot[T] // nil without memory, and while dormant
+	*upkeep[T]
 }
 
-func chunkLogFor[T any]() uint8 {
-	slots := maxChunkBytes / reflect.TypeFor[slot[T]]().Size()
-	return uint8(bits.Len(uint(min(max(slots, 1), maxChunkSlots))) - 1)
+// An upkeep is the part of a chunk that Get has no use for. It outlives the memory.
+type upkeep[T any] struct {
+	ceiling tag // no slot has had a later generation
+
+	// Each slot holds a value, or is recent, listed or retired.
+	size, listed, retired uint16
+	words                 uint16 // a bit for each word of list that is not 0
+	list                  [maxChunkSlots / 64]uint64
+
+	number         uint32
+	previous, next *upkeep[T] // in Slab.vacancies if listed > 0, else itself
+
+	// An empty chunk is dormant: it holds its memory only weakly. So a load that
+	// comes back finds it, and the collector takes it from one that does not.
+	memory  *[]slot[T]
+	dormant weak.Pointer[[]slot[T]]
 }
 
-// locate returns slot x, which must have memory, and its chunk.
-func (s *Slab[T]) locate(x uint64) (*chunk[T], *slot[T]) {
-	c := &s.chunks[x>>(s.chunkLog&63)]
-	return c, &c.slots[x&s.chunkMask]
+func (u *upkeep[T]) isolate() { u.previous, u.next = u, u }
+
+func (u *upkeep[T]) unlink() {
+	u.previous.next, u.next.previous = u.next, u.previous
+	u.isolate()
 }
 
-// span returns the slots first..end-1 of chunk i.
-func (s *Slab[T]) span(i uint32) (first, end uint64) {
-	first = uint64(i) << s.chunkLog
-	return first, min(first+s.chunkMask+1, uint64(s.capacity))
+// linkAfter puts an isolated upkeep into a ring.
+func (u *upkeep[T]) linkAfter(previous *upkeep[T]) {
+	u.previous, u.next = previous, previous.next
+	u.previous.next, u.next.previous = u, u
 }
 
-// extent returns a bound on the slots that have ever held a value.
+// enlist adds slot j to the list.
+func (u *upkeep[T]) enlist(j uint64) {
+	word := j / 64 % uint64(len(u.list))
+	u.list[word] |= 1 << (j % 64)
+	u.words |= 1 << word
+	u.listed++
+}
+
+// take removes the first slot from a list that is not empty.
+func (u *upkeep[T]) take() uint64 {
+	word := bits.TrailingZeros16(u.words) % len(u.list)
+	slots := u.list[word]
+	if u.list[word] &= slots - 1; u.list[word] == 0 {
+		u.words &= u.words - 1
+	}
+	u.listed--
+	return uint64(word*64 + bits.TrailingZeros64(slots))
+}
+
+func (u *upkeep[T]) empty() bool { return u.listed+u.retired == u.size }
+
+func (s *Slab[T]) chunkOf(x uint64) *chunk[T] { return &s.chunks.all[x>>(s.chunkLog&63)] }
+
+// first returns the index of a chunk's first slot.
+func (s *Slab[T]) first(u *upkeep[T]) uint64 { return uint64(u.number) << (s.chunkLog & 63) }
+
+// extent returns a bound on the indexes of all chunks' slots.
 func (s *Slab[T]) extent() uint64 {
-	return min(uint64(len(s.chunks))<<s.chunkLog, uint64(s.capacity))
+	if len(s.chunks.all) == 0 {
+		return 0
+	}
+	last := s.chunks.all[len(s.chunks.all)-1]
+	return s.first(last.upkeep) + uint64(last.size)
 }
 
-// grow gives memory to one more chunk, if there is one. The caller fills its
-// first slot at once, which is why the zero Handle never meets a tag of 0.
-func (s *Slab[T]) grow() bool {
-	var i uint32
-	switch last := len(s.spare) - 1; {
-	case last >= 0:
-		i, s.spare = s.spare[last], s.spare[:last]
-	case s.extent() < uint64(s.capacity):
-		i = uint32(len(s.chunks))
-		s.chunks = append(s.chunks, chunk[T]{})
-	default:
-		return false
+// grow adds a chunk, as yet without memory, to the vacancies.
+func (s *Slab[T]) grow() error {
+	switch {
+	case s.closed():
+		return ErrClosed
+	case s.provided == s.capacity:
+		return ErrFull
 	}
-	s.next, s.end = s.span(i)
-	s.chunks[i].slots = make([]slot[T], s.end-s.next)
-	s.resident = append(s.resident, i)
-	return true
+	number := len(s.chunks.all)
+	size := s.slotsOf(number, s.provided)
+	u := &upkeep[T]{ceiling: s.floor, size: uint16(size), listed: uint16(size), number: uint32(number)}
+	if err := s.colors.extend(s.first(u) + uint64(size)); err != nil {
+		return err
+	}
+	s.chunks.add(chunk[T]{upkeep: u})
+	s.provided += size
+	s.recent.fit(s.provided)
+	u.linkAfter(&s.vacancies)
+	return nil
 }
 
-// release drops the memory of chunk i. Its tags go with it, so all its slots
-// will resume above the highest generation that any of them reached.
-func (s *Slab[T]) release(i uint32) {
-	c := &s.chunks[i]
-	*c = chunk[T]{floor: c.ceiling, ceiling: c.ceiling}
-	if !lastGeneration(c.floor, s.indexMask) {
-		s.spare = append(s.spare, i)
-	}
-	if _, end := s.span(i); end == s.end {
-		s.next, s.end = 0, 0
-	}
-}
-
-// Clear removes all values and lets go of their memory, in time per chunk in
-// use. All handles become stale. It panics if the slab is closed.
-func (s *Slab[T]) Clear() {
-	s.mustBeOpen()
-	// Spares are taken from the end, so the chunks come back in their old order.
-	for _, i := range slices.Backward(s.resident) {
-		s.release(i)
-	}
-	s.resident, s.size, s.recent.len = s.resident[:0], 0, 0
-	s.usage.Reset()
-	if s.later != nil {
-		s.later.Reset()
-	}
-	s.changed()
-}
-
-// Shrink lets go of every chunk that holds no value. No value moves, so handles
-// and pointers stay good. It panics if the slab is closed.
-func (s *Slab[T]) Shrink() {
-	s.mustBeOpen()
-	if s.size == 0 {
-		s.Clear()
-		return
-	}
-	s.settle()
-	s.resident = slices.DeleteFunc(s.resident, func(i uint32) bool {
-		if s.chunks[i].live > 0 {
-			return false
+// wake gives memory to an empty chunk. New memory knows no generations, so all
+// its slots resume above the highest that any of them reached.
+func (s *Slab[T]) wake(u *upkeep[T]) {
+	if u.memory = u.dormant.Value(); u.memory == nil {
+		slots := make([]slot[T], u.size)
+		start := u.ceiling&^s.indexMask | tag(s.first(u))
+		u.listed = 0
+		for j := range slots {
+			slots[j].tag = (start + tag(j)) ^ vacated
+			u.enlist(uint64(j))
 		}
-		for x, end := s.span(i); x < end; x++ {
-			s.usage.SetColor(x, unavailable)
+		u.memory = &slots
+		if u.number >= steadyChunks {
+			u.dormant = weak.Make(u.memory)
 		}
-		s.release(i)
-		return true
-	})
-	s.changed()
+	}
+	s.chunks.set(int(u.number), chunk[T]{*u.memory, u})
 }
 
-func (s *Slab[T]) mustBeOpen() {
-	if s.closed() {
-		panic(ErrClosed)
+// rest makes a chunk whose slots are all listed dormant, and the last to be used.
+func (s *Slab[T]) rest(u *upkeep[T]) {
+	u.unlink()
+	u.linkAfter(s.vacancies.previous)
+	u.memory = nil
+	s.chunks.set(int(u.number), chunk[T]{upkeep: u})
+}
+
+// release drops a chunk's memory and values. If one slot was at its last
+// generation, all are retired.
+func (s *Slab[T]) release(u *upkeep[T]) {
+	u.memory, u.dormant = nil, weak.Pointer[[]slot[T]]{}
+	u.listed, u.retired = u.size, 0
+	if u.ceiling.last(s.indexMask) {
+		u.listed, u.retired = 0, u.size
 	}
+	s.chunks.set(int(u.number), chunk[T]{upkeep: u})
 }

@@ -2,6 +2,7 @@ package slab
 
 import (
 	"errors"
+	"runtime"
 	"sync"
 	"testing"
 
@@ -45,7 +46,7 @@ func TestEachValueIsClaimedOnce(t *testing.T) {
 	const values = 2000
 	c, err := NewConcurrent[int](values, WithStates(2))
 	must(t, err)
-	fill(t, c.slab, values)
+	fill(t, &c.slab, values)
 	var claimed, removed atomic.Int64
 	inParallel(8, func(int) {
 		for h, ok := c.Pick(0); ok; h, ok = c.Pick(0) {
@@ -65,10 +66,10 @@ func TestEachValueIsClaimedOnce(t *testing.T) {
 }
 
 func TestOverlappingLoopsSeeWhatStays(t *testing.T) {
-	for _, stayers := range []int{10, 500} {
-		c, err := NewConcurrent[int](1000)
+	for _, stayers := range []int{10, 500, 6000} {
+		c, err := NewConcurrent[int](20000)
 		must(t, err)
-		fill(t, c.slab, stayers)
+		fill(t, &c.slab, stayers)
 		inParallel(8, func(int) {
 			seen := make([]int, stayers)
 			for _, v := range c.All() {
@@ -109,15 +110,122 @@ func TestCloseAmongCalls(t *testing.T) {
 func TestPanicInUpdateFreesTheLock(t *testing.T) {
 	c, err := NewConcurrent[int](1)
 	must(t, err)
-	h := fill(t, c.slab, 1)[0]
+	h := fill(t, &c.slab, 1)[0]
 	func() {
 		defer func() { _ = recover() }()
 		_ = c.Update(h, func(*int) { panic("in the caller's code") })
 	}()
-	if !c.mu.TryLock() {
+	if !c.gate.main.TryLock() {
 		t.Fatal("the lock is still held")
 	}
-	c.mu.Unlock()
+	c.gate.main.Unlock()
 	c.Clear()
 	wantError(t, c.Update(h, func(*int) { t.Error("called for a stale handle") }), ErrStale)
+}
+
+func TestZeroConcurrentIsClosed(t *testing.T) {
+	var c Concurrent[int]
+	_, inserted := c.Insert(1)
+	_, waited := c.ClaimWait(t.Context(), 0, 0)
+	for _, err := range []error{inserted, waited, c.SetState(1, 0), c.Transition(1, 0, 0), c.Update(1, nil)} {
+		wantError(t, err, ErrClosed)
+	}
+	_, got := c.Get(0)
+	_, removed := c.Remove(0)
+	_, hasState := c.State(0)
+	_, picked := c.Pick(0)
+	_, claimed := c.Claim(0, 0)
+	if got || removed || hasState || picked || claimed || c.Len()+c.Cap()+c.Count(0)+c.MoveAll(0, 0) != 0 {
+		t.Error("it has values or room")
+	}
+	for range c.All() {
+		t.Error("a loop finds a value")
+	}
+	must(t, c.Close())
+}
+
+// openLanes opens every lane of a gate, as a long spell of reads would.
+func openLanes(g *gate) {
+	g.main.Lock()
+	defer g.main.Unlock()
+	g.makeLanes()
+	lanes := *g.lanes.Load()
+	for v := range view(views) {
+		for i := range lanes {
+			g.open(&lanes[i], v)
+		}
+	}
+}
+
+func TestReadsNeedNoSharedLock(t *testing.T) {
+	c, err := NewConcurrent[int](10, WithStates(2))
+	must(t, err)
+	h := fill(t, &c.slab, 1)[0]
+	c.gate.makeLanes()
+	for range calmReads + 1 {
+		c.read(valuesView).Unlock()
+	}
+	if len(c.gate.opened[valuesView]) == 0 {
+		t.Error("reads open no lane")
+	}
+
+	openLanes(&c.gate)
+	other := c.read(statesView) // a reader that has stalled
+	c.gate.main.Lock()
+	_, got := c.Get(h)
+	_, hasState := c.State(h)
+	for range c.All() {
+		got = got && c.Len() == 1 && c.Cap() == 10 && c.Count(0) == 1
+	}
+	c.gate.main.Unlock()
+	other.Unlock()
+
+	must(t, c.Transition(h, 0, 1))
+	c.gate.main.Lock()
+	if _, still := c.Get(h); !got || !hasState || !still {
+		t.Error("a read has failed")
+	}
+	c.gate.main.Unlock()
+}
+
+func TestReadersNeverSeeHalfAChange(t *testing.T) {
+	c, err := NewConcurrent[[32]int](20000, WithStates(2))
+	must(t, err)
+	h, err := c.Insert([32]int{})
+	must(t, err)
+	var done atomic.Bool
+	inParallel(5, func(id int) {
+		for id > 0 && !done.Load() {
+			v, ok := c.Get(h)
+			if count := c.Count(0); !ok || v[0] != v[31] || count > 4000 {
+				t.Errorf("Get = %v, %t; Count = %d", v, ok, count)
+				return
+			}
+			runtime.Gosched()
+		}
+		for round := 0; id == 0 && round < 300; round++ {
+			openLanes(&c.gate)
+			wantError(t, c.Update(h, func(v *[32]int) {
+				for i := range v {
+					if v[i]++; i == 16 {
+						runtime.Gosched()
+					}
+				}
+			}), nil)
+			// A search that settles these sends their chunks to sleep.
+			var passing []Handle
+			for len(passing) < 2000 && round%50 == 0 {
+				p, _ := c.Insert([32]int{})
+				passing = append(passing, p)
+			}
+			for _, p := range passing {
+				c.Remove(p)
+			}
+			openLanes(&c.gate)
+			c.Claim(0, 1)
+			openLanes(&c.gate)
+			c.MoveAll(1, 0)
+		}
+		done.Store(true)
+	})
 }

@@ -1,9 +1,12 @@
 package slab_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log"
+	"net"
 	"sync"
 
 	"github.com/choicepool/choicepool/pool/slab"
@@ -67,4 +70,76 @@ func ExampleConcurrent_Update() {
 	workers.Wait()
 	fmt.Println(hits.Get(h))
 	// Output: 8 true
+}
+
+// A bounded pool of outgoing connections: a caller borrows an idle one, and waits
+// in line if all are busy.
+func ExampleConcurrent_ClaimWait() {
+	const (
+		idle slab.State = iota
+		busy
+	)
+	conns, err := slab.NewConcurrent[net.Conn](2, slab.WithStates(2))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for range conns.Cap() {
+		conn, peer := net.Pipe() // stands for a Dial
+		go func() { _, _ = io.Copy(io.Discard, peer) }()
+		defer func() { _ = conn.Close() }()
+		_, _ = conns.Insert(conn)
+	}
+
+	send := func(ctx context.Context, message string) error {
+		h, err := conns.ClaimWait(ctx, idle, busy)
+		if err != nil {
+			return err
+		}
+		conn, _ := conns.Get(h)
+		if _, err := io.WriteString(conn, message); err != nil {
+			conns.Remove(h) // the Insert of a replacement goes to the next in line
+			return errors.Join(err, conn.Close())
+		}
+		return conns.Transition(h, busy, idle)
+	}
+
+	var callers sync.WaitGroup
+	for range 8 {
+		callers.Go(func() {
+			if err := send(context.Background(), "ping"); err != nil {
+				fmt.Println(err)
+			}
+		})
+	}
+	callers.Wait()
+	fmt.Println(conns.Count(idle), "idle")
+	// Output: 2 idle
+}
+
+// Entries age without a clock: each tick moves all of them one state on.
+func ExampleSlab_MoveAll() {
+	const (
+		used slab.State = iota
+		quiet
+		expired
+	)
+	sessions, err := slab.New[string](100, slab.WithStates(3))
+	if err != nil {
+		log.Fatal(err)
+	}
+	tick := func() {
+		sessions.MoveAll(quiet, expired)
+		sessions.MoveAll(used, quiet)
+	}
+
+	h, _ := sessions.Insert("in use")
+	_, _ = sessions.Insert("forgotten")
+	tick()
+	_ = sessions.SetState(h, used)
+	tick()
+	for h, name := range sessions.InState(expired) {
+		fmt.Println(*name)
+		sessions.Remove(h)
+	}
+	// Output: forgotten
 }

@@ -1,28 +1,8 @@
 package slab
 
 import (
-	"errors"
 	"fmt"
 	"math"
-)
-
-// The errors that this package returns or wraps.
-var (
-	// ErrFull means that every slot holds a value.
-	ErrFull = errors.New("slab: full")
-	// ErrStale means that a handle names no value of the slab.
-	ErrStale = errors.New("slab: stale handle")
-	// ErrWrongState means that a value is not in the state that Transition expected.
-	ErrWrongState = errors.New("slab: wrong state")
-	// ErrBadState means that a state, or a number of states, is out of range.
-	ErrBadState = errors.New("slab: state out of range")
-	// ErrBadCapacity means that a capacity is negative.
-	ErrBadCapacity = errors.New("slab: bad capacity")
-	// ErrTooLarge means that a capacity is past the limit, or that the system
-	// refused the memory for it.
-	ErrTooLarge = errors.New("slab: capacity too large")
-	// ErrClosed means that the slab has been closed.
-	ErrClosed = errors.New("slab: closed")
 )
 
 const (

@@ -1,159 +1,187 @@
 package slab
 
 import (
-	"errors"
 	"fmt"
-	"math/bits"
 
-	"github.com/choicepool/choicepool/colored"
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
-)
-
-// The colors of Slab.usage.
-const (
-	unavailable colored.Color = iota // without memory, not reached yet, or retired
-	free                             // vacated, and ready for another value
-	initial                          // holds a value in state 0, or is a recent slot
-	advanced                         // holds a value in a later state
-	usages      = iota
+	"github.com/choicepool/choicepool/internal/nocopy"
 )
 
 // A Slab stores values of type T behind handles, and finds a value in any state
-// in constant time. Make one with [New], and do not copy it.
+// in constant time. Make one with [New]. The methods of a copy panic, and the
+// zero Slab is closed.
 //
-// Get, State, Count, Len and Cap may run side by side. Every other method, Pick
-// and the loops included, counts as a write; see [Concurrent].
+// Get, State, Count, Len, Cap and String may run side by side. Every other method,
+// Pick and the loops included, counts as a write; see [Concurrent].
 type Slab[T any] struct {
-	chunks    []chunk[T] // slot x is chunks[x>>chunkLog].slots[x&chunkMask]
-	indexMask Handle
-	chunkMask uint64 // no wider than indexMask
-	chunkLog  uint8
+	guard  nocopy.Guard
+	chunks directory[chunk[T]] // slot x is chunks.all[x>>chunkLog].slots[x&chunkMask]
+	layout
+	salt tag
 
-	// Two dictionaries share the states, because one has too few colors for 256
-	// of them and the vacant slots. Insert needs only the first, which is the smaller.
-	usage *colored.Dict
-	later *colored.Dict // the state of an advanced slot, else 0; nil with one state
+	states int // 0 once closed
+	size   int
+	colors coloring
 
-	// The slots next..end-1 are the rest of the newest chunk. They have had no
-	// value since it got its memory, and are not yet colored free.
-	next, end uint64
-	resident  []uint32 // the chunks that have memory
-	spare     []uint32 // those that have none, and have generations left
+	// The recent slots are vacant but keep their colors. With several states,
+	// Count(s) = colors.count(s) - lingering[s].
+	recent    recentSlots
+	lingering []uint16
 
-	size     int
-	capacity int
-	states   int // 0 once closed
-
-	// These slots are vacant but still colored initial, so that
-	// size = usage.Count(initial) + usage.Count(advanced) - recent.len.
-	recent recentSlots
+	// vacancies heads a ring of the chunks with a vacant slot that is not recent.
+	// Those that have memory come first.
+	vacancies upkeep[T]
+	provided  int // slots in all chunks
+	floor     tag // no slot past the last chunk has had a later generation
 }
 
 // New returns an empty slab with room for capacity values. It takes memory as
 // values come.
 func New[T any](capacity int, opts ...Option) (*Slab[T], error) {
-	c, err := configure(capacity, opts)
-	if err != nil {
+	s := new(Slab[T])
+	if err := s.open(capacity, opts); err != nil {
 		return nil, err
-	}
-	s := &Slab[T]{indexMask: indexMaskFor(capacity), capacity: capacity, states: c.states}
-	s.chunkLog = min(chunkLogFor[T](), uint8(bits.Len64(uint64(s.indexMask))))
-	s.chunkMask = 1<<s.chunkLog - 1
-	s.usage, err = colored.New(uint64(capacity), usages)
-	if err == nil && c.states > 1 {
-		if s.later, err = colored.New(uint64(capacity), c.states); err != nil {
-			s.usage.Close()
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrTooLarge, err)
 	}
 	return s, nil
 }
 
+func (s *Slab[T]) open(capacity int, opts []Option) error {
+	c, err := configure(capacity, opts)
+	if err != nil {
+		return err
+	}
+	s.guard.Bind()
+	s.layout, s.states = layoutFor(capacity, chunkLogFor[T]()), c.states
+	s.salt = newSalt(s.indexMask)
+	s.vacancies.isolate()
+	s.lingering = make([]uint16, c.states)
+	s.recent.fit(0)
+	return s.colors.open(c.states, s.indexes)
+}
+
 // Len returns the number of values.
-func (s *Slab[T]) Len() int { return s.size }
+func (s *Slab[T]) Len() int {
+	s.refuseCopy()
+	return s.size
+}
 
 // Cap returns the capacity that the slab was made with.
-func (s *Slab[T]) Cap() int { return s.capacity }
+func (s *Slab[T]) Cap() int {
+	s.refuseCopy()
+	return s.capacity
+}
 
-// Insert stores v in state 0 and returns its handle, or [ErrFull].
+// String describes the slab in one line, without its values.
+func (s *Slab[T]) String() string { return "slab.Slab" + s.summary() }
+
+func (s *Slab[T]) summary() string {
+	if s.Cap() == 0 && s.closed() {
+		return "(closed)"
+	}
+	return fmt.Sprintf("(len %d, cap %d, states %d)", s.size, s.capacity, s.states)
+}
+
+// Insert stores v in state 0 and returns its handle, or [ErrFull]. It fails with
+// [ErrTooLarge] if the slab has to grow and the system refuses the memory.
 func (s *Slab[T]) Insert(v T) (Handle, error) {
-	x, ok := s.recent.pop()
-	if !ok {
+	s.refuseCopy()
+	var x uint64
+	if top := s.recent.len - 1; top < uint(len(s.recent.slots)) {
+		x, s.recent.len = uint64(s.recent.slots[top]), top
+		if s.states > 1 {
+			s.lingering[s.colors.set(x, 0)]--
+		}
+	} else {
 		var err error
-		if x, err = s.claim(); err != nil {
+		if x, err = s.takeVacant(); err != nil {
 			return 0, err
 		}
 	}
-	c, at := s.locate(x)
-	h := successor(max(at.tag, c.floor), s.indexMask, x)
-	at.tag, at.value = h, v
-	c.ceiling = max(c.ceiling, h)
-	c.live++
+	c := s.chunkOf(x)
+	at := &c.slots[x&s.chunkMask]
+	t := at.tag.successor(s.indexMask, x)
+	if t == s.salt {
+		t = t.successor(s.indexMask, x)
+	}
+	at.tag, at.value = t, v
+	c.ceiling = max(c.ceiling, t)
 	s.size++
 	s.changed()
-	return h, nil
+	return Handle(t ^ s.salt), nil
 }
 
 // Get returns a pointer to the value of h, or false if h is stale. The pointer
 // is good until the value is removed; after that it may reach another value.
 func (s *Slab[T]) Get(h Handle) (*T, bool) {
-	if at := s.find(h); at != nil {
-		return &at.value, true
-	}
-	return nil, false
+	return inline.Call2(func() (*T, bool) {
+		if at := s.find(h); at != nil {
+			return &at.value, true
+		}
+		return nil, false
+	})
 }
 
-// find returns the slot of h, or nil if h is stale. It is just small enough for
-// Get to inline, which a test guards.
+// find returns the slot of h, or nil if h is stale.
 func (s *Slab[T]) find(h Handle) *slot[T] {
-	if i := uint(h&s.indexMask) >> (s.chunkLog & 63); i < uint(len(s.chunks)) {
-		slots, j := s.chunks[i].slots, uint(uint64(h)&s.chunkMask)
-		if j < uint(len(slots)) && slots[j].tag == h {
-			return &slots[j]
+	return inline.Call(func() *slot[T] {
+		s.refuseCopy()
+		t := tag(h) ^ s.salt
+		if i := uint(t&s.indexMask) >> (s.chunkLog & 63); i < uint(len(s.chunks.all)) {
+			slots, j := s.chunks.all[i].slots, uint(uint64(t)&s.chunkMask)
+			if j < uint(len(slots)) && slots[j].tag == t {
+				return &slots[j]
+			}
 		}
-	}
-	return nil
+		return nil
+	})
 }
 
 // Remove takes out the value of h and returns it, or false if h is stale.
 func (s *Slab[T]) Remove(h Handle) (T, bool) {
-	var zero T
-	at := s.find(h)
-	if at == nil {
-		return zero, false
-	}
-	v, x := at.value, s.index(h)
-	*at = slot[T]{tag: h ^ vacated}
-	s.chunks[x>>(s.chunkLog&63)].live--
-	s.size--
-	if s.later != nil || lastGeneration(h, s.indexMask) || !s.recent.push(x) {
-		s.vacate(h)
-	}
-	s.changed()
-	return v, true
+	return inline.Call2(func() (v T, ok bool) {
+		at := s.find(h)
+		if at == nil {
+			return v, false
+		}
+		t := tag(h) ^ s.salt
+		v, *at = at.value, slot[T]{tag: t ^ vacated}
+		s.size--
+		if top := s.recent.len; top < uint(len(s.recent.slots)) && !t.last(s.indexMask) {
+			x := uint64(t & s.indexMask)
+			s.recent.slots[top], s.recent.len = uint32(x), top+1
+			if s.states > 1 {
+				s.lingering[s.colors.get(x)]++
+			}
+		} else {
+			s.vacate(t)
+		}
+		s.changed()
+		return v, true
+	})
 }
 
 // Close drops all values and returns the slab's memory. It is optional and may
 // be repeated. Afterwards Clear and Shrink panic, and every other method
 // returns [ErrClosed], false, zero or an empty loop.
 func (s *Slab[T]) Close() error {
-	var errs []error
-	for _, d := range []*colored.Dict{s.usage, s.later} {
-		if d != nil {
-			errs = append(errs, d.Close())
-		}
-	}
-	*s = Slab[T]{}
-	return errors.Join(errs...)
+	s.refuseCopy()
+	s.chunks, s.layout = directory[chunk[T]]{}, layout{}
+	s.states, s.size, s.recent = 0, 0, recentSlots{}
+	s.vacancies.isolate()
+	return s.colors.close()
 }
 
 func (s *Slab[T]) closed() bool { return s.states == 0 }
 
-func (s *Slab[T]) valid(h Handle) bool { return s.find(h) != nil }
+func (s *Slab[T]) refuseCopy() { refuseCopy(&s.guard, "slab.Slab") }
 
-func (s *Slab[T]) index(h Handle) uint64 { return uint64(h & s.indexMask) }
+// refuseCopy is not generic, so that the check inlines into packages that do not
+// import nocopy.
+func refuseCopy(g *nocopy.Guard, name string) { g.Check(name) }
+
+// index returns the slot of a handle that is not stale.
+func (s *Slab[T]) index(h Handle) uint64 { return uint64((tag(h) ^ s.salt) & s.indexMask) }
 
 // changed ends every method that alters the slab.
 func (s *Slab[T]) changed() {

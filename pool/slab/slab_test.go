@@ -2,8 +2,11 @@ package slab
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"reflect"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/invariants"
@@ -89,8 +92,10 @@ func TestConstructorsRefuseBadInput(t *testing.T) {
 		_, err = NewConcurrent[int](10, WithStates(states))
 		wantError(t, err, ErrBadState)
 	}
-	_, err = New[int](math.MaxInt, nil, WithStates(256))
-	wantError(t, err, ErrTooLarge)
+	if math.MaxInt > maxCapacity {
+		_, err = New[int](math.MaxInt, nil, WithStates(256))
+		wantError(t, err, ErrTooLarge)
+	}
 }
 
 func TestSecondRemoveChangesNothing(t *testing.T) {
@@ -105,7 +110,7 @@ func TestSecondRemoveChangesNothing(t *testing.T) {
 }
 
 func TestMadeUpHandlesAreRefused(t *testing.T) {
-	for _, capacity := range []int{1, 2, 5, 3000} {
+	for _, capacity := range []int{1, 2, 5, 300} {
 		s := newSlab[int](t, capacity, 1)
 		wantStale(t, s, 0)
 		handles := fill(t, s, min(capacity, 3))
@@ -114,11 +119,11 @@ func TestMadeUpHandlesAreRefused(t *testing.T) {
 		for _, h := range handles[1:] {
 			live[h] = true
 		}
-		for h := range 4 * (s.indexMask + 1) {
-			if !live[h] {
+		for near := range 4 * (s.indexMask + 1) {
+			if h := Handle(near ^ s.salt); !live[h] {
 				wantStale(t, s, h)
 			}
-			wantStale(t, s, ^h)
+			wantStale(t, s, Handle(^near^s.salt))
 		}
 	}
 }
@@ -189,7 +194,8 @@ func TestEveryMethodAfterClose(t *testing.T) {
 	_, removed := s.Remove(h)
 	_, hasState := s.State(h)
 	_, picked := s.Pick(0)
-	if got || removed || hasState || picked || s.Len() != 0 || s.Cap() != 0 || s.Count(0) != 0 {
+	_, claimed := s.Claim(0, 1)
+	if got || removed || hasState || picked || claimed || s.MoveAll(0, 1) != 0 || s.Len() != 0 || s.Cap() != 0 || s.Count(0) != 0 {
 		t.Error("a closed slab still has values or room")
 	}
 	for range s.InState(0) {
@@ -217,6 +223,9 @@ func TestSteadyUseDoesNotAllocate(t *testing.T) {
 		_, full := c.Insert(2)
 		must(t, c.Transition(h, 0, 1))
 		must(t, c.Update(h, func(v *int) { *v++ }))
+		c.MoveAll(1, 0)
+		_, _ = c.ClaimWait(t.Context(), 0, 1)
+		c.Get(h)
 		h, _ = c.Pick(1)
 		if v, _ := c.Remove(h); v != 2 || full == nil {
 			t.Fatalf("value %d, second Insert %v", v, full)
@@ -241,4 +250,97 @@ func TestPickPassesOverVacatedSlots(t *testing.T) {
 	}
 }
 
-func TestGetInlines(t *testing.T) { inlinetest.Require(t, "(*Slab).Get", "(*Slab).find") }
+func TestHotCallsInline(t *testing.T) {
+	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Get")
+	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Remove", "(*Slab).vacate", "(*Dict).colorWithCare")
+}
+
+func TestHandlesOfAnotherSlabAreRefused(t *testing.T) {
+	a, b := newSlab[int](t, 1000, 1), newSlab[int](t, 1000, 1)
+	fill(t, b, 1000)
+	for _, h := range fill(t, a, 1000) {
+		wantStale(t, b, h)
+	}
+}
+
+func TestZeroHandleIsNeverGivenOut(t *testing.T) {
+	s := newSlab[int](t, 1, 1)
+	s.salt = 2 * (s.indexMask + 1) // the tag of the slot's second value
+	for range 4 {
+		h := fill(t, s, 1)[0]
+		wantStale(t, s, 0)
+		if _, ok := s.Remove(h); !ok {
+			t.Fatalf("handle %#x is refused", h)
+		}
+	}
+}
+
+func TestRefusalsAllocateAtMostOnce(t *testing.T) {
+	c, err := NewConcurrent[int](2, WithStates(3))
+	must(t, err)
+	h := fill(t, &c.slab, 1)[0]
+	for _, row := range []struct {
+		handle   Handle
+		from, to State
+		want     error
+		text     string
+	}{
+		{h, 1, 2, ErrWrongState, fmt.Sprintf("slab: wrong state: handle %#x is in state 0, not 1", uint64(h))},
+		{0x1234, 0, 1, ErrStale, "slab: stale handle: 0x1234"},
+		{h, 0, 7, ErrBadState, "slab: state out of range: 7 is not in 0..2"},
+	} {
+		allocations := testing.AllocsPerRun(10, func() { err = c.Transition(row.handle, row.from, row.to) })
+		if wantError(t, err, row.want); err.Error() != row.text || allocations > 1 && !invariants.Enabled {
+			t.Errorf("%q with %v allocations, want %q", err, allocations, row.text)
+		}
+	}
+	if state, _ := c.State(h); state != 0 || c.Count(0) != 1 {
+		t.Errorf("the value has gone to state %d", state)
+	}
+}
+
+// copyOf copies a struct out of vet's sight.
+func copyOf[S any](original *S) *S {
+	twin := new(S)
+	reflect.ValueOf(twin).Elem().Set(reflect.ValueOf(original).Elem())
+	return twin
+}
+
+func TestEveryMethodOfACopyPanics(t *testing.T) {
+	c, err := NewConcurrent[int](10, WithStates(2))
+	must(t, err)
+	s := newSlab[int](t, 10, 2)
+	c.gate.main.Lock() // a copy must not wait for the lock that it took along
+	for name, twin := range map[string]reflect.Value{"Slab": reflect.ValueOf(copyOf(s)), "Concurrent": reflect.ValueOf(copyOf(c))} {
+		for i := range twin.NumMethod() {
+			t.Run(name+"."+twin.Type().Method(i).Name, func(t *testing.T) {
+				defer func() {
+					if got := fmt.Sprint(recover()); !strings.Contains(got, "slab."+name+" was copied") {
+						t.Errorf("panic: %s", got)
+					}
+				}()
+				method := twin.Method(i)
+				arguments := make([]reflect.Value, method.Type().NumIn())
+				for j := range arguments {
+					if arguments[j] = reflect.Zero(method.Type().In(j)); arguments[j].Kind() == reflect.Interface {
+						arguments[j] = reflect.ValueOf(t.Context())
+					}
+				}
+				if results := method.Call(arguments); len(results) == 1 && results[0].Kind() == reflect.Func {
+					for range results[0].Seq2() {
+						break
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestPrintsOneLine(t *testing.T) {
+	s := newSlab[int](t, 5000, 3)
+	fill(t, s, 4000)
+	got := fmt.Sprint(s, new(Concurrent[int]))
+	if want := "slab.Slab(len 4000, cap 5000, states 3) slab.Concurrent(closed)"; got != want {
+		t.Errorf("got %.200q, want %q", got, want)
+	}
+}

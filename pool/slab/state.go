@@ -1,48 +1,21 @@
 package slab
 
-import (
-	"fmt"
-
-	"github.com/choicepool/choicepool/colored"
-)
-
-// A group is the slots that have one color in one dictionary.
-type group struct {
-	dict  *colored.Dict
-	color colored.Color
-}
-
-// groupOf returns the slots in one of the slab's states. Those of state 0
-// include the recent slots.
-func (s *Slab[T]) groupOf(state State) group {
-	if state == 0 {
-		return group{s.usage, initial}
-	}
-	return group{s.later, colored.Color(state)}
-}
-
-// stateAt returns the state of the value in slot x.
-func (s *Slab[T]) stateAt(x uint64) State {
-	if s.later == nil {
-		return 0
-	}
-	return State(s.later.Color(x))
-}
+func (s *Slab[T]) has(state State) bool { return int(state) < s.states }
 
 // State returns the state of h's value, or false if h is stale.
 func (s *Slab[T]) State(h Handle) (State, bool) {
-	if !s.valid(h) {
+	if s.find(h) == nil {
 		return 0, false
 	}
-	return s.stateAt(s.index(h)), true
+	return s.colors.get(s.index(h)), true
 }
 
 // SetState puts h's value into a state. It fails with [ErrBadState] or [ErrStale].
 func (s *Slab[T]) SetState(h Handle, to State) error {
-	if int(to) >= s.states || !s.valid(h) {
+	if s.find(h) == nil || !s.has(to) {
 		return s.refusal(h, to)
 	}
-	s.setStateAt(s.index(h), to)
+	s.colors.set(s.index(h), to)
 	s.changed()
 	return nil
 }
@@ -50,63 +23,90 @@ func (s *Slab[T]) SetState(h Handle, to State) error {
 // Transition is like SetState, but fails with [ErrWrongState] unless the value
 // is in the state from.
 func (s *Slab[T]) Transition(h Handle, from, to State) error {
-	if highest := max(from, to); int(highest) >= s.states || !s.valid(h) {
+	if highest := max(from, to); s.find(h) == nil || !s.has(highest) {
 		return s.refusal(h, highest)
 	}
-	x := s.index(h)
-	if state := s.stateAt(x); state != from {
-		return fmt.Errorf("%w: handle %#x is in state %d, not %d", ErrWrongState, uint64(h), state, from)
+	// Undoing a refused change costs less than looking before every one.
+	if state := s.colors.set(s.index(h), to); state != from {
+		s.colors.set(s.index(h), state)
+		return wrongStateError{h, state, from}
 	}
-	s.setStateAt(x, to)
 	s.changed()
 	return nil
-}
-
-func (s *Slab[T]) setStateAt(x uint64, to State) {
-	if s.later == nil {
-		return
-	}
-	switch from := s.later.SetColor(x, colored.Color(to)); {
-	case from == 0 && to != 0:
-		s.usage.SetColor(x, advanced)
-	case from != 0 && to == 0:
-		s.usage.SetColor(x, initial)
-	}
-}
-
-// refusal explains why a call with this handle and state cannot go on.
-func (s *Slab[T]) refusal(h Handle, state State) error {
-	switch {
-	case s.closed():
-		return ErrClosed
-	case int(state) >= s.states:
-		return fmt.Errorf("%w: %d is not in 0..%d", ErrBadState, state, s.states-1)
-	}
-	return fmt.Errorf("%w: %#x", ErrStale, uint64(h))
 }
 
 // Pick returns the handle of some value in a state, or false if there is none.
 // Which value is unspecified: it need not be the one that has waited longest.
 func (s *Slab[T]) Pick(in State) (Handle, bool) {
-	if s.Count(in) == 0 {
+	if s.refuseCopy(); !s.has(in) {
 		return 0, false
 	}
-	g := s.groupOf(in)
-	x, _ := g.dict.Choice(g.color)
-	if s.occupant(x) == nil {
+	if s.misleads(in) {
 		s.settle()
-		x, _ = g.dict.Choice(g.color)
 	}
-	return s.occupant(x).tag, true
+	return s.handleAt(s.colors.choice(in))
+}
+
+// Claim takes some value from one state to another and returns its handle: it is
+// Pick and Transition in one step. It reports false, and changes nothing, if no
+// value is in the state from or if a state is out of range.
+func (s *Slab[T]) Claim(from, to State) (Handle, bool) {
+	if s.refuseCopy(); !s.has(max(from, to)) {
+		return 0, false
+	}
+	if s.misleads(from) {
+		s.settle()
+	}
+	h, ok := s.handleAt(s.colors.move(from, to))
+	s.changed()
+	return h, ok
+}
+
+// MoveAll takes all values from one state to another, and returns how many those
+// were. If a state is out of range, it changes nothing and returns 0.
+//
+// It ages values without a clock: call MoveAll(idle, old) every minute, and a value
+// in the state old has been idle since before the last call. It rewrites the states
+// a word at a time, and none at all if the state to is empty. Only values that enter
+// or leave state 255 go one by one.
+func (s *Slab[T]) MoveAll(from, to State) int {
+	moved := s.Count(from)
+	if moved == 0 || !s.has(to) {
+		return 0
+	}
+	if from != to {
+		s.colors.moveAll(from, to)
+		s.lingering[to] += s.lingering[from]
+		s.lingering[from] = 0
+		s.changed()
+	}
+	return moved
+}
+
+// misleads reports whether a search for a state would find a recent slot.
+func (s *Slab[T]) misleads(in State) bool {
+	if s.recent.len == 0 || !s.has(in) {
+		return false
+	}
+	x, ok := s.colors.choice(in)
+	return ok && s.occupant(x) == nil
+}
+
+func (s *Slab[T]) handleAt(x uint64, found bool) (Handle, bool) {
+	if !found {
+		return 0, false
+	}
+	return Handle(s.chunkOf(x).slots[x&s.chunkMask].tag ^ s.salt), true
 }
 
 // Count returns the number of values in a state, and 0 for a state out of range.
 func (s *Slab[T]) Count(in State) int {
+	s.refuseCopy()
 	switch {
-	case int(in) >= s.states:
+	case !s.has(in):
 		return 0
-	case in == 0:
-		return s.size - int(s.usage.Count(advanced))
+	case s.states == 1:
+		return s.size
 	}
-	return int(s.later.Count(colored.Color(in)))
+	return s.colors.count(in) - int(s.lingering[in])
 }

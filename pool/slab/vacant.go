@@ -1,76 +1,82 @@
 package slab
 
+// mostRecent is the most slots that wait to be settled.
+const mostRecent = 8192
+
+// recentLimit returns how many may wait in a slab of so many values. A color is
+// dear to change while it is rare, so the stack covers bursts of up to one slot in
+// 128. It shrinks with the slab, because each slot on it keeps its chunk awake.
+func recentLimit(size int) int { return max(8, min(size/2, 128), min(size/128, mostRecent)) }
+
 // recentSlots is a stack of the slots vacated last. Most of them are filled again
-// without a word to the dictionary. The others reach it in batches, which keeps
+// without ever being colored vacant. The others are settled in batches, which keeps
 // Remove so short that the cache misses of successive calls overlap.
 type recentSlots struct {
 	len   uint
-	slots [128]uint32
+	slots []uint32 // as long as the limit was when they were last settled
 }
 
-func (r *recentSlots) push(x uint64) bool {
-	if r.len >= uint(len(r.slots)) {
-		return false
+// fit gives an empty stack room for the limit of a slab with so many slots.
+func (r *recentSlots) fit(slots int) {
+	if limit := recentLimit(slots); cap(r.slots) < limit || cap(r.slots) > 4*limit {
+		r.slots = make([]uint32, limit, min(2*limit, mostRecent))
 	}
-	r.slots[r.len] = uint32(x)
-	r.len++
-	return true
 }
 
-func (r *recentSlots) pop() (uint64, bool) {
-	if r.len == 0 {
-		return 0, false
-	}
-	r.len--
-	return uint64(r.slots[r.len]), true
-}
-
-// settle colors the recent slots free, after which the dictionaries are exact.
-func (s *Slab[T]) settle() {
-	for _, x := range s.recent.slots[:s.recent.len] {
-		s.usage.SetColor(uint64(x), free)
-	}
-	s.recent.len = 0
-}
-
-// claim finds a slot for Insert when there is no recent one, and colors it initial.
-func (s *Slab[T]) claim() (uint64, error) {
-	switch {
-	case s.closed():
-		return 0, ErrClosed
-	case s.usage.Count(free) > 0:
-		x, _ := s.usage.Move(free, initial)
-		return x, nil
-	case s.next == s.end && !s.grow():
-		return 0, ErrFull
-	}
-	x := s.next
-	s.next++
-	s.usage.SetColor(x, initial)
-	return x, nil
-}
-
-// vacate disposes of the slot whose value, with handle h, has just gone.
-func (s *Slab[T]) vacate(h Handle) {
-	x := s.index(h)
-	if s.stateAt(x) != 0 {
-		s.setStateAt(x, 0)
-	}
-	if lastGeneration(h, s.indexMask) {
-		s.usage.SetColor(x, unavailable)
+// vacate disposes of the slot whose value, with tag t, has just gone, if it
+// cannot simply join the recent ones.
+func (s *Slab[T]) vacate(t tag) {
+	x := uint64(t & s.indexMask)
+	if s.settle(); t.last(s.indexMask) {
+		s.colors.erase(x)
+		s.chunkOf(x).retired++
 		return
 	}
-	if !s.recent.push(x) {
-		s.settle()
-		s.recent.push(x)
+	s.recent.slots[0], s.recent.len = uint32(x), 1
+	s.lingering[s.colors.get(x)]++
+}
+
+// settle lists the recent slots in their chunks, after which the colors are exact.
+func (s *Slab[T]) settle() {
+	for _, recent := range s.recent.slots[:s.recent.len] {
+		x := uint64(recent)
+		s.lingering[s.colors.erase(x)] = 0
+		u := s.chunkOf(x).upkeep
+		if u.listed == 0 {
+			u.linkAfter(&s.vacancies)
+		}
+		if u.enlist(x & s.chunkMask); u.listed == u.size && u.number >= steadyChunks {
+			s.rest(u)
+		}
 	}
+	s.recent.len, s.recent.slots = 0, s.recent.slots[:recentLimit(s.size)]
+}
+
+// takeVacant finds a slot for Insert when there is no recent one, and puts it in state 0.
+func (s *Slab[T]) takeVacant() (uint64, error) {
+	if s.closed() || s.vacancies.next == &s.vacancies {
+		if err := s.grow(); err != nil {
+			return 0, err
+		}
+	}
+	u := s.vacancies.next
+	if u.memory == nil {
+		s.wake(u)
+	}
+	x := s.first(u) + u.take()
+	if u.listed == 0 {
+		u.unlink()
+	}
+	s.colors.set(x, 0)
+	return x, nil
 }
 
 // occupant returns slot x, or nil if it holds no value.
 func (s *Slab[T]) occupant(x uint64) *slot[T] {
-	if slots := s.chunks[x>>(s.chunkLog&63)].slots; slots != nil {
-		if at := &slots[x&s.chunkMask]; s.index(at.tag) == x {
-			return at
+	if i := x >> (s.chunkLog & 63); i < uint64(len(s.chunks.all)) {
+		slots, j := s.chunks.all[i].slots, x&s.chunkMask
+		if j < uint64(len(slots)) && uint64(slots[j].tag&s.indexMask) == x {
+			return &slots[j]
 		}
 	}
 	return nil

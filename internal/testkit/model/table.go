@@ -70,6 +70,17 @@ func (m *Table[H]) Remove(h H) (Entry, bool) {
 	return e, ok
 }
 
+// MoveAll takes all entries from one state to another, and returns their number.
+func (m *Table[H]) MoveAll(from, to uint8) (moved int) {
+	for h, e := range m.entries {
+		if e.State == from {
+			m.Set(h, Entry{Value: e.Value, State: to})
+			moved++
+		}
+	}
+	return moved
+}
+
 // Clear removes all entries.
 func (m *Table[H]) Clear() {
 	for h := range m.entries {
