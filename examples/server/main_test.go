@@ -71,7 +71,13 @@ func TestProgramPublishesCountsAndDrainsOnInterrupt(t *testing.T) {
 }
 
 func TestRunRefusesBadSettings(t *testing.T) {
-	if err := run(0, 0, 0); err == nil || !strings.Contains(err.Error(), "-slots") {
-		t.Errorf("no slots: %v", err)
+	for flag, with := range map[string]settings{
+		"-slots":   {timeout: 1, tick: 1},
+		"-timeout": {slots: 1, tick: 1},
+		"-tick":    {slots: 1, timeout: 1},
+	} {
+		if err := run(0, with); err == nil || !strings.Contains(err.Error(), flag) {
+			t.Errorf("%s 0: %v", flag, err)
+		}
 	}
 }

@@ -26,13 +26,28 @@ type server struct {
 	requestIDs *pool.Concurrent[int]
 	requests   expvar.Int
 	routes     http.ServeMux
-	// readTimeout bounds how long a client that owes a header or a body holds a
-	// slot, or awaits its refusal.
-	readTimeout time.Duration
+	settings
 }
 
-func newServer(slots int) (*server, error) {
-	conns, err := slab.NewConcurrent[net.Conn](slots, slab.WithStates(states))
+type settings struct {
+	slots int
+	// timeout bounds how long a client that owes a header or a body, or that takes
+	// no more of a reply, holds a slot or awaits its refusal.
+	timeout time.Duration
+	tick    time.Duration // between two agings of the idle connections
+	grace   time.Duration // for the requests under way at the end
+}
+
+func newServer(with settings) (*server, error) {
+	switch {
+	case with.slots < 1:
+		return nil, fmt.Errorf("-slots is %d, want at least 1", with.slots)
+	case with.timeout <= 0:
+		return nil, fmt.Errorf("-timeout is %v, want more than 0", with.timeout)
+	case with.tick <= 0:
+		return nil, fmt.Errorf("-tick is %v, want more than 0", with.tick)
+	}
+	conns, err := slab.NewConcurrent[net.Conn](with.slots, slab.WithStates(states))
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +55,7 @@ func newServer(slots int) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &server{table: table{slots: conns}, requestIDs: requestIDs, readTimeout: 5 * time.Second}
+	s := &server{table: table{slots: conns}, requestIDs: requestIDs, settings: with}
 	s.routes.HandleFunc("GET /{$}", greet)
 	s.routes.Handle("GET /debug/vars", expvar.Handler())
 	return s, nil
@@ -48,16 +63,20 @@ func newServer(slots int) (*server, error) {
 
 // counts is what the server publishes through expvar.
 type counts struct {
-	Slots, SlotsInUse, New, Active, Idle int
+	Slots, SlotsInUse, New, Active       int
+	Idle, Old                            int // Idle includes Old
 	RequestIDsInUse                      uint64
 	Requests, Admitted, Evicted, Refused int64
 }
 
 func (s *server) counts() counts {
-	slots := s.table.slots
+	slots, idle := s.table.slots, 0
+	for _, state := range idleStates {
+		idle += slots.Count(state)
+	}
 	return counts{
 		Slots: slots.Cap(), SlotsInUse: slots.Len(),
-		New: slots.Count(stateNew), Active: slots.Count(stateActive), Idle: slots.Count(stateIdle),
+		New: slots.Count(stateNew), Active: slots.Count(stateActive), Idle: idle, Old: slots.Count(stateOld),
 		RequestIDsInUse: s.requestIDs.Len(), Requests: s.requests.Value(),
 		Admitted: s.table.admitted.Value(), Evicted: s.table.evicted.Value(), Refused: s.table.refused.Value(),
 	}
@@ -68,11 +87,11 @@ type connKey struct{}
 
 // serve runs until ctx is done, and then gives the requests under way the time
 // of grace to finish. When it returns, every connection is closed.
-func (s *server) serve(ctx context.Context, l *net.TCPListener, grace time.Duration) error {
+func (s *server) serve(ctx context.Context, l *net.TCPListener) error {
 	web := &http.Server{
 		Handler:     s,
 		ConnState:   s.table.track,
-		ReadTimeout: s.readTimeout,
+		ReadTimeout: s.timeout,
 		IdleTimeout: -1, // an idle connection stays until its slot is needed
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
 			return context.WithValue(ctx, connKey{}, c)
@@ -80,9 +99,10 @@ func (s *server) serve(ctx context.Context, l *net.TCPListener, grace time.Durat
 	}
 	drained := make(chan error, 1)
 	ctx, stop := context.WithCancel(ctx)
-	context.AfterFunc(ctx, func() { drained <- drain(web, grace) })
+	context.AfterFunc(ctx, func() { drained <- drain(web, s.grace) })
+	go s.keepAging(ctx)
 
-	err := web.Serve(listener{l})
+	err := web.Serve(listener{l, s.timeout})
 	if errors.Is(err, http.ErrServerClosed) {
 		err = nil
 	}
@@ -90,6 +110,16 @@ func (s *server) serve(ctx context.Context, l *net.TCPListener, grace time.Durat
 	err = errors.Join(err, <-drained)
 	s.table.open.Wait()
 	return err
+}
+
+func (s *server) keepAging(ctx context.Context) {
+	for ticks := time.Tick(s.tick); ; s.table.age() {
+		select {
+		case <-ticks:
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 func drain(web *http.Server, grace time.Duration) error {

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -12,8 +13,6 @@ import (
 	"sync"
 	"testing"
 	"time"
-
-	"github.com/choicepool/choicepool/pool/slab"
 )
 
 // patience bounds every wait, so that a fault fails the test and does not hang it.
@@ -32,7 +31,7 @@ type fixture struct {
 // start runs a server. At the end of the test every slot and ID must be free.
 func start(t *testing.T, slots int, grace time.Duration, adjust ...func(*server)) *fixture {
 	t.Helper()
-	s, err := newServer(slots)
+	s, err := newServer(settings{slots: slots, timeout: patience, tick: time.Hour, grace: grace})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +51,7 @@ func start(t *testing.T, slots int, grace time.Duration, adjust ...func(*server)
 	})
 	ctx, stop := context.WithCancel(t.Context())
 	served := make(chan error, 1)
-	go func() { served <- s.serve(ctx, l, grace) }()
+	go func() { served <- s.serve(ctx, l) }()
 	f := &fixture{
 		server: s, t: t, address: l.Addr().String(), stop: stop,
 		release: sync.OnceFunc(func() { close(held) }),
@@ -164,7 +163,7 @@ func TestFullTableEvictsTheIdleAndRefusesWithoutOne(t *testing.T) {
 
 func TestClientThatFallsSilentLosesItsSlot(t *testing.T) {
 	for _, sent := range []string{"", "GET / HT", "GET / HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\n"} {
-		f := start(t, 1, patience, func(s *server) { s.readTimeout = 50 * time.Millisecond })
+		f := start(t, 1, patience, func(s *server) { s.timeout = 50 * time.Millisecond })
 		fmt.Fprint(dial(t, f.address), sent)
 		f.await(func(c counts) bool { return c.Admitted == 1 && c.SlotsInUse == 0 })
 	}
@@ -180,20 +179,90 @@ func TestPipelinedRequestIsNotEvicted(t *testing.T) {
 	c.want(t, http.StatusOK)
 }
 
-func TestRequestThatArrivesAfterThePickWins(t *testing.T) {
+func TestRequestThatArrivesAfterTheClaimIsRefused(t *testing.T) {
 	f := start(t, 1, patience)
 	c := dial(t, f.address).send("/")
 	c.want(t, http.StatusOK)
-	var victim slab.Handle
-	f.await(func(counts) (ok bool) {
-		victim, ok = f.table.slots.Pick(stateIdle)
+	f.await(func(counts) bool {
+		_, ok := f.table.slots.Claim(stateOnce, stateEvicted)
 		return ok
 	})
-	c.send("/hold")
-	f.await(func(c counts) bool { return c.Requests == 2 })
-	f.table.evict(victim)
-	f.release()
-	c.want(t, http.StatusOK)
+	c.send("/").want(t, http.StatusServiceUnavailable)
+}
+
+// visit makes a connection, and returns once it has had so many requests and is idle.
+func (f *fixture) visit(requests int) *client {
+	f.t.Helper()
+	c := dial(f.t, f.address)
+	f.ask(c, requests)
+	return c
+}
+
+func (f *fixture) ask(c *client, requests int) {
+	f.t.Helper()
+	for range requests {
+		c.send("/").want(f.t, http.StatusOK)
+	}
+	f.await(func(c counts) bool { return c.Active == 0 })
+}
+
+func TestEvictionGoesByAgeAndUse(t *testing.T) {
+	f := start(t, 5, patience)
+	old, regular := f.visit(2), f.visit(2)
+	f.table.age()
+	regularQuiet, onceQuiet := f.visit(2), f.visit(1)
+	f.table.age()
+	once := f.visit(1)
+	f.ask(regular, 1)
+	for i, victim := range []*client{old, onceQuiet, once, regularQuiet, regular} {
+		dial(t, f.address).send("/hold")
+		victim.wantClosed(t)
+		f.await(func(c counts) bool { return c.Active == i+1 })
+	}
+}
+
+func TestTicksMakeAnIdleConnectionOld(t *testing.T) {
+	f := start(t, 1, patience, func(s *server) { s.tick = time.Millisecond })
+	c := f.visit(1)
+	f.await(func(c counts) bool { return c.Old == 1 })
+	f.ask(c, 1)
+}
+
+func TestSilentLatecomersCostBusyClientsNothing(t *testing.T) {
+	for _, requests := range []int{0, 1} {
+		f := start(t, 16, patience)
+		var busy []*client
+		for range 5 {
+			busy = append(busy, f.visit(2))
+		}
+		for round := range 20 {
+			if round < 12 {
+				f.visit(requests)
+				f.await(func(c counts) bool { return c.Admitted+c.Refused == int64(6+round) })
+			}
+			f.table.age()
+			for _, c := range busy {
+				f.ask(c, 1)
+			}
+		}
+		if c := f.counts(); c.Evicted != int64(requests) || c.Evicted+c.Refused != 1 {
+			t.Errorf("latecomers with %d requests: %+v", requests, c)
+		}
+	}
+}
+
+func TestClientThatStopsReadingLosesItsSlot(t *testing.T) {
+	f := start(t, 1, patience, func(s *server) {
+		s.timeout = 250 * time.Millisecond
+		s.routes.HandleFunc("/endless", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.Copy(w, rand.Reader) })
+	})
+	dial(t, f.address).send("/endless")
+	f.await(func(c counts) bool { return c.Admitted == 1 && c.SlotsInUse == 0 })
+}
+
+func TestSlowHandlerIsNoStall(t *testing.T) {
+	f := start(t, 1, patience, func(s *server) { s.timeout = 500 * time.Millisecond })
+	dial(t, f.address).send("/?delay=600ms").want(t, http.StatusOK)
 }
 
 func TestManyMoreClientsThanSlots(t *testing.T) {

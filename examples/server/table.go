@@ -9,33 +9,22 @@ import (
 	"github.com/choicepool/choicepool/pool/slab"
 )
 
-// The states of a connection in the table.
+// The states of a connection in the table. Between requests it is idle, in one of
+// five states that tell how long it has been so and whether it was ever reused.
 const (
-	stateNew     slab.State = iota // has not sent a request yet
-	stateActive                    // is being served
-	stateIdle                      // waits between requests
-	stateEvicted                   // was idle, and is about to be closed
-	states       = iota
+	stateNew          slab.State = iota // has not sent a request yet
+	stateActive                         // is being served
+	stateOnce                           // has had one request
+	stateOnceQuiet                      // and none since the last tick
+	stateRegular                        // has had several
+	stateRegularQuiet                   // and none since the last tick
+	stateOld                            // has had none for a whole tick
+	stateEvicted                        // was idle, and is about to be closed
+	states            = iota
 )
 
-// A conn carries its own handle, so that no map has to lead from a connection
-// to its slot. After admission only the goroutine that serves it uses these fields.
-type conn struct {
-	*net.TCPConn
-	handle slab.Handle // zero, and so stale, if the connection was refused
-	state  slab.State
-}
-
-// listener accepts conns.
-type listener struct{ *net.TCPListener }
-
-func (l listener) Accept() (net.Conn, error) {
-	c, err := l.AcceptTCP()
-	if err != nil {
-		return nil, err
-	}
-	return &conn{TCPConn: c}, nil
-}
+// idleStates are in the order in which their connections are evicted.
+var idleStates = [...]slab.State{stateOld, stateOnceQuiet, stateOnce, stateRegularQuiet, stateRegular}
 
 // A table holds the connections that the server has admitted.
 type table struct {
@@ -54,13 +43,25 @@ func (t *table) track(nc net.Conn, state http.ConnState) {
 	case http.StateActive:
 		t.enter(c, stateActive)
 	case http.StateIdle:
-		t.enter(c, stateIdle)
+		if c.requests++; c.requests == 1 {
+			t.enter(c, stateOnce)
+		} else {
+			t.enter(c, stateRegular)
+		}
 	case http.StateClosed, http.StateHijacked:
 		// If c was evicted, its slot may have a new owner by now. The handle is
 		// stale then, and removes nothing.
 		t.slots.Remove(c.handle)
 		t.open.Done()
 	}
+}
+
+// age is one tick. It looks at no clock and at no connection.
+func (t *table) age() {
+	t.slots.MoveAll(stateOnceQuiet, stateOld)
+	t.slots.MoveAll(stateRegularQuiet, stateOld)
+	t.slots.MoveAll(stateOnce, stateOnceQuiet)
+	t.slots.MoveAll(stateRegular, stateRegularQuiet)
 }
 
 // admit gives c a slot, if need be an idle connection's. Without one c is refused.
@@ -72,32 +73,43 @@ func (t *table) admit(c *conn) {
 			t.admitted.Add(1)
 			return
 		}
-		victim, ok := t.slots.Pick(stateIdle)
-		if !ok {
+		if !t.evict() {
 			t.refused.Add(1)
 			return
 		}
-		t.evict(victim)
 	}
 }
 
-// evict closes a connection, unless a request has reached it since it was picked.
-// Its goroutine and this one both try to take it out of stateIdle, and one wins.
-func (t *table) evict(victim slab.Handle) {
-	if t.slots.Transition(victim, stateIdle, stateEvicted) != nil {
-		return
+// evict closes the idle connection that is least likely to be missed, if there is one.
+func (t *table) evict() bool {
+	for _, state := range idleStates {
+		// Clients that connect and say nothing must not push out those that talk.
+		if state == stateRegularQuiet && t.slots.Count(stateNew) > t.slots.Count(stateRegularQuiet)+t.slots.Count(stateRegular) {
+			return false
+		}
+		victim, ok := t.slots.Claim(state, stateEvicted)
+		if !ok {
+			continue
+		}
+		if c, ok := t.slots.Remove(victim); ok {
+			t.evicted.Add(1)
+			_ = c.Close() // fails only if it is closed already
+		}
+		return true
 	}
-	if c, ok := t.slots.Remove(victim); ok {
-		t.evicted.Add(1)
-		_ = c.Close() // fails only if it is closed already
-	}
+	return false
 }
 
-// enter moves c to a state. It reports false if c was refused or evicted.
+// enter moves c to a state. It reports false if c was refused or evicted: its
+// goroutine and evict may both try to take it out of an idle state, and one wins.
 func (t *table) enter(c *conn, to slab.State) bool {
-	if t.slots.Transition(c.handle, c.state, to) != nil {
-		return false
+	for {
+		from, ok := t.slots.State(c.handle)
+		if !ok || from == stateEvicted {
+			return false
+		}
+		if t.slots.Transition(c.handle, from, to) == nil {
+			return true
+		}
 	}
-	c.state = to
-	return true
 }
