@@ -1,4 +1,4 @@
-// Package slabbench compares pool/slab with a map and with a plain generational slab.
+// Package slabbench compares pool/slab with maps, plain generational slabs and resource pools.
 package slabbench
 
 import (
@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/pool/slab"
 )
 
@@ -22,25 +23,29 @@ type loops interface {
 	removeEach(handles []uint64) uint64
 }
 
-// Tables returns the comparison.
+// Tables returns the comparisons.
 func Tables() []harness.Table {
+	return []harness.Table{plainTable(), lifeTable(), readTable(), borrowTable(), searchTable()}
+}
+
+func plainTable() harness.Table {
 	contender := func(name string, build func() loops) harness.Contender {
 		return harness.Contender{Name: name, Prepare: func(workload string) harness.Case { return prepare(build, workload) }}
 	}
-	return []harness.Table{{
+	return harness.Table{
 		Name: "slab",
 		Caption: "2^20 values of 24 bytes. insert fills a new table; get and remove go through a full one in random " +
 			"order; churn-k removes k random values and inserts k (per pair).",
 		N:         slots,
 		Baseline:  "map",
-		Workloads: append(harness.Timed("insert", "get", "remove", "churn-64", "churn-4096"), harness.Workload{Name: "heap", Unit: harness.Bytes}),
+		Workloads: append(harness.Timed("insert", "get", "remove", "churn-64", "churn-4096"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
 		Contenders: []harness.Contender{
 			contender("slab.Slab", func() loops { return slabLoops{harness.Must(slab.New[value](slots))} }),
 			contender("slab.Concurrent", func() loops { return concurrentLoops{harness.Must(slab.NewConcurrent[value](slots))} }),
 			contender("map", func() loops { return &counterMap{values: map[uint64]*value{}} }),
 			contender("free-list slab", func() loops { return &freeListSlab{} }),
 		},
-	}}
+	}
 }
 
 func prepare(build func() loops, workload string) harness.Case {
@@ -54,11 +59,11 @@ func prepare(build func() loops, workload string) harness.Case {
 			build().insertEach(handles)
 			t.Stop(slots)
 		}}
-	case "heap":
+	case "memory":
 		return harness.Case{Run: func(t *harness.Timer) {
 			before, l := liveHeap(), build()
 			l.insertEach(handles)
-			t.Report(liveHeap() - before)
+			t.Report(liveHeap() - before + mapped(l))
 			runtime.KeepAlive(l)
 		}}
 	}
@@ -99,4 +104,22 @@ func liveHeap() float64 {
 	runtime.GC()
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
+}
+
+// mapped returns the bytes that a full contender has outside the heap: those of
+// a slab's dictionary, which has a color for each state and one for vacant slots.
+func mapped[L any](contender L) float64 {
+	var counts func(slab.State) int
+	switch l := any(contender).(type) {
+	case slabLoops:
+		counts = l.slab.Count
+	case concurrentLoops:
+		counts = l.slab.Count
+	default:
+		return 0
+	}
+	if counts(idle) > 0 {
+		return float64(8 * colored.Words(slots, states+1))
+	}
+	return float64(8 * colored.Words(slots, 2))
 }
