@@ -28,4 +28,6 @@
 //	New                also waits for its last collection, if the next is due already
 //	Close, Discard     O(pages touched)
 //	Words, views       O(1)
+//	DiscardZeroes      O(1)
+//	Processor          O(1)
 package unsafewords
