@@ -1,47 +1,42 @@
 package arena
 
-import (
-	"fmt"
-	"math/bits"
+import "github.com/choicepool/choicepool/internal/invariants"
 
-	"github.com/choicepool/choicepool/internal/invariants"
-)
+// maxAlignBytes is what the first word of an arena is aligned to.
+const maxAlignBytes = 4096
 
-// Alloc returns a block of zeros whose length and capacity are words. It stays
-// valid until it is freed, or the arena is reset or closed. Zero words give an
-// empty slice, which takes no room and need not be freed.
-//
-// The error is [ErrExhausted] if there is no room, [ErrBadSize] if words is
-// negative, and both if words is more than any arena holds.
-func (a *Arena) Alloc(words int) ([]uint64, error) { return a.alloc(words, true) }
+// A request describes a block to be found.
+type request struct {
+	words int
+	align int // in words, a power of two
+	dirty int // so many words at the start may hold anything; the rest must be zeros
+}
 
-// AllocDirty is like [Arena.Alloc], but the block holds whatever was there
-// before, and the time does not depend on its size.
-func (a *Arena) AllocDirty(words int) ([]uint64, error) { return a.alloc(words, false) }
-
-func (a *Arena) alloc(words int, zeroed bool) ([]uint64, error) {
-	if uint(words-1) >= maxSmall {
-		return a.allocOther(words, zeroed)
+func plain(words int, zeroed bool) request {
+	if zeroed {
+		return request{words: words, align: 1}
 	}
-	c, asked := &a.classes[classOf[words-1]], a.asked+words
-	// The peak is within the capacity, so one comparison guards both.
-	if asked > a.peakAsked {
-		return a.allocOther(words, zeroed)
+	return request{words: words, align: 1, dirty: words}
+}
+
+// alloc itself serves a small block that fits the current span and makes no new peak.
+func (l *lane) alloc(words int, zeroed bool) ([]uint64, error) {
+	if l == nil || uint(words-1) >= maxSmall {
+		return l.allocOther(plain(words, zeroed))
+	}
+	c, asked := &l.classes[classOf[words-1]], l.asked+words
+	// high is within the credit, so one comparison guards the peak and the capacity.
+	if asked > l.high {
+		return l.allocOther(plain(words, zeroed))
 	}
 	if c.currentIsFull() {
-		return a.allocOther(words, zeroed)
+		return l.allocOther(plain(words, zeroed))
 	}
-	span, taken := c.current, c.current.taken
-	slot := uint(bits.TrailingZeros64(^taken))
-	offset := int(span.slotOffset(slot))
+	l.asked = asked
+	block := l.takeSlot(c.current, words)
 	if invariants.Enabled {
-		mustHold(a.intact(offset, int(span.slotWords)))
-		defer a.audit()
+		defer l.audit()
 	}
-	span.slack[slot%32] = uint8(int(span.slotWords) - words)
-	span.taken = taken | (taken + 1)
-	a.asked = asked
-	block := a.At(offset, words)
 	// For short blocks, storing some words twice costs less than calling clear.
 	switch {
 	case !zeroed:
@@ -58,44 +53,84 @@ func (a *Arena) alloc(words int, zeroed bool) ([]uint64, error) {
 	return block, nil
 }
 
-// allocOther answers every request that a current span cannot, or that sets a new peak.
-func (a *Arena) allocOther(words int, zeroed bool) ([]uint64, error) {
-	switch {
-	case a.closed():
-		return nil, ErrClosed
-	case words < 0:
-		return nil, fmt.Errorf("%w: %d words, the least is 0", ErrBadSize, words)
-	case words > MaxWords:
-		return nil, fmt.Errorf("%w: %d words, the capacity is %d: %w", ErrBadSize, words, a.capacity, ErrExhausted)
-	case words > a.capacity-a.asked:
-		return nil, ErrExhausted
-	case words == 0:
-		return []uint64{}, nil
-	case words > maxSmall:
-		return a.allocLarge(words, zeroed)
-	case a.classes[classOf[words-1]].currentIsFull() && !a.refill(classOf[words-1]):
-		return nil, ErrExhausted
+func (l *lane) allocAligned(words, alignBytes int) ([]uint64, error) {
+	if !l.closed() && (alignBytes < 1 || alignBytes > maxAlignBytes || alignBytes&(alignBytes-1) != 0) {
+		return nil, refuse(ErrBadSize, "an alignment of %[1]d bytes is not a power of two up to %[2]d", alignBytes, maxAlignBytes)
 	}
-	a.peakAsked = max(a.peakAsked, a.asked+words)
-	return a.alloc(words, zeroed)
+	return l.allocOther(request{words: words, align: max(alignBytes/8, 1)})
 }
 
-func (a *Arena) allocLarge(words int, zeroed bool) ([]uint64, error) {
-	untouched := int(a.extent) * pageWords
-	id, ok := a.takeRun(pagesFor(words))
-	if !ok {
+func (l *lane) allocOther(want request) ([]uint64, error) {
+	if err := l.checkSize(want.words); err != nil {
+		return nil, err
+	}
+	if want.words == 0 {
+		return []uint64{}, nil
+	}
+	if !l.afford(want.words) {
 		return nil, ErrExhausted
 	}
-	r := &a.runs[id]
-	r.kind, r.slack[0] = largeRun, uint8(r.words()-words)
-	a.asked += words
-	a.peakAsked = max(a.peakAsked, a.asked)
-	if invariants.Enabled {
-		a.checkReusedPages(r)
-		a.audit()
+	block := l.obtain(want)
+	if block == nil {
+		return nil, ErrExhausted
 	}
-	if zeroed && r.offset() < untouched {
-		a.memory.Zero(r.offset(), min(r.offset()+words, untouched))
+	l.charge(want.words)
+	l.audit()
+	return block, nil
+}
+
+func (l *lane) checkSize(words int) error {
+	switch {
+	case l.closed():
+		return ErrClosed
+	case words < 0:
+		return refuse(ErrBadSize, "%[1]d words, the least is 0", words)
+	case words > MaxWords:
+		return refuse(ErrBadSize, "%[1]d words, the capacity is %[2]d", words, l.store.budget.capacity).and(ErrExhausted)
 	}
-	return a.At(r.offset(), words), nil
+	return nil
+}
+
+// obtain returns a block that is not yet charged, or nil if there is no room.
+func (l *lane) obtain(want request) []uint64 {
+	// A span starts on a page, so slots that are a multiple of the alignment have it.
+	// There are no pages set aside for the spans of a size above the capacity.
+	rounded := (want.words + want.align - 1) &^ (want.align - 1)
+	if rounded > maxSmall || want.align > pageWords || rounded > l.store.budget.capacity {
+		block, stale := l.takeLarge(want)
+		l.store.pages.zero(stale)
+		return block
+	}
+	class := classFor(want.words, rounded)
+	if l.classes[class].currentIsFull() && !l.refill(class) {
+		return nil
+	}
+	block := l.takeSlot(l.classes[class].current, want.words)
+	clear(block[want.dirty:])
+	return block
+}
+
+// takeLarge gives a block a run of its own. The caller zeroes stale, and so keeps
+// no other lane from the store meanwhile.
+func (l *lane) takeLarge(want request) (block []uint64, stale stretch) {
+	p := &l.lockStore().pages
+	defer l.unlockStore()
+	id := l.takeRun(pagesFor(want.words), pagesFor(want.align))
+	if id == noRun {
+		return nil, stretch{}
+	}
+	r := &p.runs[id]
+	r.holdBlock(want.words)
+	return cut(l.words, r.offset(), want.words), p.use(r.first, r.end(), stretch{r.offset() + want.dirty, r.offset() + want.words})
+}
+
+// takeRun is the page heap's take, with the idle spans to fall back on.
+func (l *lane) takeRun(pages, align uint32) runID {
+	s := l.store
+	id := s.pages.take(pages, align)
+	if id == noRun && l.sole && s.idleSpansMakeRoom(pages, align) {
+		s.releaseIdleSpans()
+		id = s.pages.take(pages, align)
+	}
+	return id
 }

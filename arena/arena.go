@@ -1,204 +1,111 @@
 package arena
 
 import (
-	"errors"
-	"fmt"
-
-	"github.com/choicepool/choicepool/choice"
-	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
 // MaxWords is the greatest capacity of an arena on this platform.
 const MaxWords = int(unsafewords.MaxWords / 2)
 
-var (
-	// ErrExhausted reports that there is no room for a block.
-	ErrExhausted = errors.New("arena: no room for the block")
-	// ErrBadSize reports a size that is negative, above MaxWords, or refused by the system.
-	ErrBadSize = errors.New("arena: bad size")
-	// ErrTooLarge reports a capacity above MaxWords, or one that the system
-	// refused. An error that wraps it wraps ErrBadSize too.
-	ErrTooLarge = errors.New("arena: too large")
-	// ErrBadBlock reports an attempt to free what is not a block in use.
-	ErrBadBlock = errors.New("arena: bad block")
-	// ErrPointers reports a type that cannot live where Go's collector does not look.
-	ErrPointers = errors.New("arena: type holds Go pointers")
-	// ErrClosed reports a call on a closed arena.
-	ErrClosed = errors.New("arena: closed")
-)
-
 // An Arena hands out blocks of words from memory that Go's collector does not
-// scan. It must be closed, and is not safe for concurrent use.
+// scan. It must be closed, and is not safe for concurrent use: [Concurrent] is.
+//
+// A copy of an Arena is the same arena, and the zero Arena is a closed one.
 type Arena struct {
-	words []uint64 // what the blocks are cut from; nil once closed
-	runs  []run    // the records used since the last Reset; there is capacity for all
-	// owners leads from a page to its run. It is right for every page of a span,
-	// and for the first and last page of any other run. Other entries hold what
-	// was there before, so Free goes by what the record says of itself. That is
-	// why neither a large block nor Reset has to write an entry for each page.
-	owners []runID
-
-	capacity  int
-	asked     int // the lengths of all blocks in use; at most capacity
-	peakAsked int
-
-	top      uint32 // pages from here on are free, and belong to no run
-	extent   uint32 // the highest top so far: pages from here on are still zero
-	held     uint32 // pages in spans and large blocks
-	peakHeld uint32
-
-	classes    [classCount]sizeClass
-	spare      runID         // a list of records to use again
-	filledBins gradeSet      // the g with bins[g] != noRun
-	bins       [grades]runID // lists of free runs, by gradeBelow(pages)
-
-	poisoned    *choice.Dict // free pages filled with poisonWord; only under the invariants tag
-	memory      *unsafewords.Region
-	bookkeeping *unsafewords.Region
+	_    nocopy.Mark
+	lane *lane // the only one of its store
 }
 
 // New returns an arena whose blocks may add up to words. It reserves addresses
 // for them, and somewhat more for rounding and bookkeeping, but takes memory
 // only as blocks are used.
 func New(words int) (*Arena, error) {
-	if words < 0 {
-		return nil, fmt.Errorf("%w: a capacity of %d words is outside 0..%d", ErrBadSize, words, MaxWords)
+	l, err := newStore(words, 1)
+	if err != nil {
+		return nil, err
 	}
-	if words > MaxWords {
-		return nil, fmt.Errorf("%w: %w: a capacity of %d words, the limit is %d", ErrBadSize, ErrTooLarge, words, MaxWords)
-	}
-	a := &Arena{capacity: words}
-	// Rounding adds an eighth at most, and slots that wait in nearly full spans
-	// a seventh of the result. With room for those and for an unfilled span of
-	// each class, only fragmentation can refuse a block that the capacity allows.
-	pages := pagesFor(words + words/3)
-	for g := grade(1); g < classCount; g++ {
-		a.classes[g] = newSizeClass(g)
-		if int((g - 1).size()) < words {
-			pages += a.classes[g].spanPages
-		}
-	}
-	if err := a.reserve(int(pages)); err != nil {
-		return nil, errors.Join(fmt.Errorf("%w: %w: a capacity of %d words: %w", ErrBadSize, ErrTooLarge, words, err), a.release())
-	}
-	a.forget()
-	return a, nil
+	l.sole = true
+	return &Arena{lane: l}, nil
 }
 
-// reserve maps the pages, and lays out the tables that describe them.
-func (a *Arena) reserve(pages int) (err error) {
-	records := pages + 1 // a run has at least a page, and noRun has none
-	ownerWords, dictWords := (pages+1)/2, choice.Words(uint64(records))
-	if a.memory, err = unsafewords.NewLent(uint64(pages * pageWords)); err != nil {
-		return err
-	}
-	if a.bookkeeping, err = unsafewords.NewLent(uint64(records*runWords + ownerWords + classCount*dictWords)); err != nil {
-		return err
-	}
-	rest := a.bookkeeping.Words()
-	cut := func(n int) (words []uint64) {
-		words, rest = rest[:n:n], rest[n:]
-		return words
-	}
-	if a.runs, err = unsafewords.View[run](cut(records*runWords), records); err != nil {
-		return err
-	}
-	if a.owners, err = unsafewords.View[runID](cut(ownerWords), pages); err != nil {
-		return err
-	}
-	for g := 1; g < classCount; g++ {
-		if a.classes[g].partial, err = choice.Over(cut(dictWords), uint64(records)); err != nil {
-			return err
-		}
-	}
-	if invariants.Enabled {
-		if a.poisoned, err = choice.Over(cut(dictWords), uint64(records)); err != nil {
-			return err
-		}
-	}
-	a.words = a.memory.Words()
-	return nil
+// Alloc returns a block of zeros whose length and capacity are words. It stays
+// valid until it is freed, or the arena is reset or closed. Zero words give an
+// empty slice, which takes no room and need not be freed.
+//
+// The error is [ErrExhausted] if there is no room, [ErrBadSize] if words is
+// negative, and both if words is more than any arena holds.
+func (a *Arena) Alloc(words int) ([]uint64, error) { return a.lane.alloc(words, true) }
+
+// AllocDirty is like [Arena.Alloc], but the block holds whatever was there
+// before, and the time does not depend on its size.
+func (a *Arena) AllocDirty(words int) ([]uint64, error) { return a.lane.alloc(words, false) }
+
+// AllocAligned is like [Arena.Alloc], but the block's address is a multiple of
+// alignBytes. That must be a power of two up to 4,096, or the error is
+// [ErrBadSize].
+//
+// The capacity counts only the block's length. The arena has spare addresses for
+// a third as much again, so blocks much shorter than their alignment meet
+// [ErrExhausted] before they add up to the capacity.
+func (a *Arena) AllocAligned(words, alignBytes int) ([]uint64, error) {
+	return a.lane.allocAligned(words, alignBytes)
 }
 
-func (a *Arena) closed() bool { return a.memory == nil }
+// Realloc returns a block of the given length in place of one that is in use. The
+// words that both have keep their values, and any further ones are zeros. Only
+// the result may be used and freed afterwards, even if it starts at the same word.
+//
+// A block of more than 512 words stays in place if it remains that long and the
+// words that it needs are free. A shorter one stays within its size class. A block
+// that moves loses the alignment that [Arena.AllocAligned] gave it.
+//
+// Only the growth counts against the capacity. A block of capacity 0 makes this an
+// Alloc, and 0 words a Free. The errors are theirs, and leave the block as it was.
+func (a *Arena) Realloc(block []uint64, words int) ([]uint64, error) {
+	return a.lane.realloc(block, words)
+}
+
+// Free takes back a block. It must be the very slice that the arena returned: same
+// start, length and capacity. A slice of capacity 0, nil included, is ignored.
+//
+// Anything else is [ErrBadBlock] and changes nothing: memory that is not this
+// arena's, part of a block, or a block that is already free. But once a freed
+// block has been handed out again with the same size, the old slice and the new
+// one are equal, and Free cannot tell them apart.
+func (a *Arena) Free(block []uint64) error { return a.lane.free(block) }
 
 // Reset frees every block in constant time. The memory stays resident for the
 // blocks to come; [Arena.Trim] gives it back. Reset panics on a closed arena.
-func (a *Arena) Reset() {
-	if a.closed() {
-		panic(ErrClosed)
-	}
-	if invariants.Enabled {
-		a.poisonEverything()
-	}
-	a.forget()
-}
-
-// forget empties the arena without visiting a run, a page or a block.
-func (a *Arena) forget() {
-	a.runs = a.runs[:noRun+1]
-	for g := 1; g < classCount; g++ {
-		c := &a.classes[g]
-		c.current = &noSpan
-		c.partial.Clear()
-	}
-	a.asked, a.top, a.held = 0, 0, 0
-	a.spare, a.filledBins, a.bins = noRun, gradeSet{}, [grades]runID{}
-}
+func (a *Arena) Reset() { a.lane.whole().reset() }
 
 // Trim gives the memory of free pages back to the system. Blocks in use keep
-// their place and contents, and the arena keeps its capacity.
-func (a *Arena) Trim() error {
-	if a.closed() {
-		return ErrClosed
-	}
-	if invariants.Enabled {
-		mustHold(a.allIntact())
-		defer a.poisoned.Clear()
-	}
-	a.releaseIdleSpans()
-	err := a.memory.Discard(int(a.top)*pageWords, len(a.words))
-	if a.top == 0 {
-		// No record is needed any more, except that noRun must stay blank.
-		err = errors.Join(err, a.bookkeeping.Discard(1, len(a.bookkeeping.Words())))
-		a.forget()
-		return err
-	}
-	for _, id := range a.bins[gradeBelow(uint32(unsafewords.PageWords()/pageWords)):] {
-		for ; id != noRun && err == nil; id = a.runs[id].next {
-			r := &a.runs[id]
-			err = a.memory.Discard(r.offset(), r.offset()+r.words())
-		}
-	}
-	return err
-}
+// their place and contents, and the arena keeps its capacity. As in a fresh arena,
+// a large block on those pages takes memory only where it is written.
+func (a *Arena) Trim() error { return a.lane.whole().trim() }
 
 // Close gives all memory back. Using a block after that may crash the program.
 // Closing again does nothing.
-func (a *Arena) Close() error {
-	var damage error
-	if invariants.Enabled && !a.closed() {
-		damage = a.allIntact()
-	}
-	return errors.Join(damage, a.release())
-}
-
-func (a *Arena) release() error {
-	err := errors.Join(a.memory.Close(), a.bookkeeping.Close())
-	*a = Arena{}
-	return err
-}
+func (a *Arena) Close() error { return a.lane.whole().close() }
 
 // Offset returns the position of a slice's first word within the arena. Values
 // in an arena cannot hold pointers, so this is how they refer to each other. It
 // reports false for a slice of capacity 0 and for one that lies elsewhere.
-func (a *Arena) Offset(block []uint64) (int, bool) { return unsafewords.Offset(a.words, block) }
+func (a *Arena) Offset(block []uint64) (int, bool) { return unsafewords.Offset(a.words(), block) }
 
 // At undoes [Arena.Offset]: given a block's offset and length, it returns the
 // block. It does not check that one is there, and panics as slicing does if the
 // words lie outside the arena, as all do once it is closed.
-func (a *Arena) At(offset, words int) []uint64 { return a.words[offset : offset+words : offset+words] }
+func (a *Arena) At(offset, words int) []uint64 { return cut(a.words(), offset, words) }
+
+func (a *Arena) words() []uint64 {
+	if a.lane == nil {
+		return nil
+	}
+	return a.lane.words
+}
+
+func cut(all []uint64, offset, words int) []uint64 { return all[offset : offset+words : offset+words] }
 
 // Stats describes an arena's use of memory, in words. The peaks are those since
 // New: neither Reset nor Trim lowers them.
@@ -212,13 +119,4 @@ type Stats struct {
 }
 
 // Stats returns the current figures; all are 0 once the arena is closed.
-func (a *Arena) Stats() Stats {
-	return Stats{
-		Capacity:  a.capacity,
-		Asked:     a.asked,
-		Held:      int(a.held) * pageWords,
-		PeakAsked: a.peakAsked,
-		PeakHeld:  int(a.peakHeld) * pageWords,
-		Extent:    int(a.extent) * pageWords,
-	}
-}
+func (a *Arena) Stats() Stats { return a.lane.whole().stats() }

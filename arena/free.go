@@ -1,93 +1,129 @@
 package arena
 
 import (
-	"fmt"
+	"errors"
 	"math/bits"
 
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
-// Free takes back a block. It must be the very slice that [Arena.Alloc] or
-// [Arena.AllocDirty] returned: same start, length and capacity. A slice of
-// capacity 0, nil included, is ignored.
+// errElsewhere sends a Concurrent on to the lane that ownerOf names.
+var errElsewhere = errors.New("arena: the block is another lane's")
+
+// peek returns the record that the page table names for a word, and that record's
+// lane, or 0 if there is none among runs.
 //
-// Anything else is [ErrBadBlock] and changes nothing: memory that is not this
-// arena's, part of a block, or a block that is already free. But once a freed
-// block has been handed out again with the same size, the old slice and the new
-// one are equal, and Free cannot tell them apart.
-func (a *Arena) Free(block []uint64) error {
-	offset := unsafewords.Distance(a.words, block)
-	page := offset / pageWords
-	if page >= uint(len(a.owners)) {
-		return a.freeOther(block)
+// It holds no lock for either, so for a word outside the caller's own spans the
+// reads race with other lanes. That is sound: each yields some value that was
+// written there, and a lane's ID enters and leaves a record only under that lane's
+// lock. So a caller that sees its own ID has the record to itself.
+//
+//go:norace
+func peek(owners []runID, runs []run, offset uint) (*run, laneID) {
+	if page := offset / pageWords; page < uint(len(owners)) {
+		if id := uint(owners[page]); id < uint(len(runs)) {
+			return &runs[id], runs[id].lane
+		}
 	}
-	id := a.owners[page]
-	if uint(id) >= uint(len(a.runs)) {
-		return a.freeOther(block)
+	return nil, 0
+}
+
+// ownerOf returns the other lane that seems to have the block's span, or nil.
+func (l *lane) ownerOf(block []uint64) *lane {
+	_, id := peek(l.owners, l.runs[:cap(l.runs)], unsafewords.Distance(l.words, block))
+	if lanes := l.store.allLanes(); id != l.id && id != 0 && int(id) <= len(lanes) {
+		return lanes[id-1]
 	}
-	span := &a.runs[id]
-	within, slotWords, taken := offset-uint(span.offset()), uint(span.slotWords), span.taken
-	slot := span.slotAt(within)
-	words := slotWords - uint(span.slack[slot%32])
-	// One branch for the three ways in which a slice can differ from the slot's block.
-	if (within-slot*slotWords)|(words-uint(len(block)))|(words-uint(cap(block))) != 0 {
-		return a.freeOther(block)
+	return nil
+}
+
+// slotOf returns the span and slot of a small block that is in use in this lane.
+// For any other slice the span is nil.
+func (l *lane) slotOf(block []uint64) (*run, uint) {
+	return inline.Call2(func() (*run, uint) {
+		offset := unsafewords.Distance(l.words, block)
+		span, owner := peek(l.owners, l.runs, offset)
+		if owner != l.id {
+			return nil, 0
+		}
+		within, slotWords := offset-uint(span.offset()), uint(span.slotWords)
+		slot := span.slotAt(within)
+		words := slotWords - uint(span.slack[slot%32])
+		// One branch for the three ways in which a slice can differ from the slot's block.
+		if (within-slot*slotWords)|(words-uint(len(block)))|(words-uint(cap(block))) != 0 {
+			return nil, 0
+		}
+		if span.taken&(1<<slot) == 0 {
+			return nil, 0
+		}
+		return span, slot
+	})
+}
+
+// free itself takes back a small block of this lane.
+func (l *lane) free(block []uint64) error {
+	if l == nil {
+		return ErrClosed
 	}
-	if taken&(1<<slot) == 0 {
-		return a.freeOther(block)
+	span, slot := l.slotOf(block)
+	if span == nil {
+		return l.freeOther(block)
 	}
 	if invariants.Enabled {
 		poison(block)
-		defer a.audit()
+		defer l.audit()
 	}
-	a.asked -= len(block)
-	taken &^= 1 << slot
-	span.taken = taken
-	if bits.OnesCount64(taken) <= int(span.refileAt) {
-		a.refile(id)
-	}
-	return nil
-}
-
-// freeOther deals with every slice that is not a small block in use.
-func (a *Arena) freeOther(block []uint64) error {
-	if cap(block) == 0 && !a.closed() {
-		return nil
-	}
-	offset, ok := a.Offset(block)
-	if !ok || len(block) != cap(block) {
-		return a.refuse(block)
-	}
-	id := a.owners[offset/pageWords]
-	if uint(id) >= uint(len(a.runs)) {
-		return a.refuse(block)
-	}
-	r := &a.runs[id]
-	if r.kind != largeRun || r.offset() != offset || len(block)+int(r.slack[0]) != r.words() {
-		return a.refuse(block)
-	}
-	a.asked -= len(block)
-	a.releaseRun(id)
-	a.closeGapsIfEmpty()
-	if invariants.Enabled {
-		a.audit()
+	taken, asked := span.taken&^(1<<(slot%64)), l.asked-len(block)
+	span.taken, l.asked = taken, asked
+	if bits.OnesCount64(taken) <= int(span.refileAt) || asked < l.floor {
+		l.afterFree(span)
 	}
 	return nil
 }
 
-// refuse says why a slice is no block.
-func (a *Arena) refuse(block []uint64) error {
-	if a.closed() {
+func (l *lane) afterFree(span *run) {
+	l.refile(span)
+	l.charge(0)
+	l.closeGapsIfEmpty()
+}
+
+func (l *lane) freeOther(block []uint64) error {
+	switch {
+	case l.closed():
 		return ErrClosed
+	case cap(block) == 0:
+		return nil
+	case l.ownerOf(block) != nil:
+		return errElsewhere
+	case !l.releaseLarge(block):
+		return l.whyNoBlock(block)
 	}
-	offset, ok := a.Offset(block[:cap(block)])
+	l.charge(-len(block))
+	l.closeGapsIfEmpty()
+	l.audit()
+	return nil
+}
+
+func (l *lane) releaseLarge(block []uint64) bool {
+	p := &l.lockStore().pages
+	defer l.unlockStore()
+	id := p.runOf(block)
+	if id != noRun {
+		p.release(id)
+	}
+	return id != noRun
+}
+
+func (l *lane) whyNoBlock(block []uint64) error {
+	offset, ok := unsafewords.Offset(l.words, block)
 	switch {
 	case !ok:
-		return fmt.Errorf("%w: a slice of %d words lies outside this arena", ErrBadBlock, len(block))
+		return refuse(ErrBadBlock, "a slice of %[1]d words lies outside this arena", len(block))
 	case len(block) != cap(block):
-		return fmt.Errorf("%w: the slice at offset %d was cut to %d of its %d words", ErrBadBlock, offset, len(block), cap(block))
+		return refuse(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d words", offset, len(block), cap(block))
 	}
-	return fmt.Errorf("%w: no block of %d words starts at offset %d: it is already free, or the slice is only part of one",
-		ErrBadBlock, len(block), offset)
+	return refuse(ErrBadBlock, "no block of %[1]d words starts at offset %[2]d: it is already free, or the slice is only part of one",
+		len(block), offset)
 }

@@ -38,11 +38,11 @@ func TestSlotsFillTheirSpans(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer a.Close()
-	for g := grade(1); g < classCount; g++ {
-		a.refill(g)
-		c := &a.classes[g]
-		words, slotWords := uint(c.current.words()), uint(c.slotWords)
-		slots, exact := words/slotWords, g.size() == (g-1).size()+1
+	for g := grade(1); g < allClasses; g++ {
+		a.lane.refill(g)
+		c := &a.lane.classes[g]
+		words, slotWords := uint(c.current.words()), uint(c.current.slotWords)
+		slots, exact := words/slotWords, g < classCount && g.size() == (g-1).size()+1
 		if slots < 2 || slots > 32 && !exact || words%slotWords != 0 || c.allSlots != 1<<slots-1 {
 			t.Fatalf("class %d: %+v", g, c)
 		}

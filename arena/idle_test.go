@@ -7,7 +7,7 @@ import (
 )
 
 // allocAll allocates blocks of the given sizes, in that order.
-func allocAll(t *testing.T, a *arena.Arena, sizes ...int) (blocks [][]uint64) {
+func allocAll(t *testing.T, a anyArena, sizes ...int) (blocks [][]uint64) {
 	t.Helper()
 	for _, words := range sizes {
 		block, err := a.AllocDirty(words)
@@ -20,17 +20,19 @@ func allocAll(t *testing.T, a *arena.Arena, sizes ...int) (blocks [][]uint64) {
 }
 
 func TestIdleSpanDoesNotSplitAnEmptiedArena(t *testing.T) {
-	const capacity = 1 << 19
-	for gap := 1024; gap < capacity; gap += capacity / 23 {
-		for last := range 2 {
-			a := newArena(t, capacity)
-			blocks := allocAll(t, a, gap, 1)
-			wantErr(t, a.Free(blocks[1-last]), nil)
-			wantErr(t, a.Free(blocks[last]), nil)
-			allocAll(t, a, 1, gap+64, max(capacity-gap-65, 0))
-			wantErr(t, a.Close(), nil)
+	forEachKind(t, func(t *testing.T, k kind) {
+		const capacity = 1 << 19
+		for gap := 1024; gap < capacity; gap += capacity / 23 {
+			for last := range 2 {
+				a := k.new(t, capacity)
+				blocks := allocAll(t, a, gap, 1)
+				wantErr(t, a.Free(blocks[1-last]), nil)
+				wantErr(t, a.Free(blocks[last]), nil)
+				allocAll(t, a, 1, gap+64, max(capacity-gap-65, 0))
+				wantErr(t, a.Close(), nil)
+			}
 		}
-	}
+	})
 }
 
 func TestIdleSpansGiveWayOnlyToABlockThatThenFits(t *testing.T) {
@@ -51,10 +53,12 @@ func TestIdleSpansGiveWayOnlyToABlockThatThenFits(t *testing.T) {
 }
 
 func TestIdleSpanJoinsAGapToTheTop(t *testing.T) {
-	const capacity, fence = 1 << 19, 1024
-	a := newArena(t, capacity)
-	for _, block := range allocAll(t, a, fence, capacity/2, 1)[1:] {
-		wantErr(t, a.Free(block), nil)
-	}
-	allocAll(t, a, capacity-fence)
+	forEachKind(t, func(t *testing.T, k kind) {
+		const capacity, fence = 1 << 19, 1024
+		a := k.new(t, capacity)
+		for _, block := range allocAll(t, a, fence, capacity/2, 1)[1:] {
+			wantErr(t, a.Free(block), nil)
+		}
+		allocAll(t, a, capacity-fence)
+	})
 }

@@ -9,40 +9,52 @@ import (
 	"github.com/choicepool/choicepool/internal/invariants"
 )
 
-func (a *Arena) audit() {
-	if invariants.Due(uint64(grades + 16*len(a.runs))) {
-		a.checkInvariants()
+// audit follows a call on an Arena. A Concurrent has to bring its lanes to rest first.
+func (l *lane) audit() {
+	if invariants.Enabled && !l.store.shared() && invariants.Due(uint64(grades+16*len(l.store.pages.runs))) {
+		l.store.checkInvariants()
+	}
+}
+
+func (h *hub) audit() {
+	if !invariants.Due(grades) {
+		return
+	}
+	defer h.unlockAll()
+	if s := h.lockAll(); !s.closed && invariants.Due(uint64(len(s.pages.runs))) {
+		s.checkInvariants()
 	}
 }
 
 // checkInvariants panics, showing the runs, if the bookkeeping is inconsistent.
-func (a *Arena) checkInvariants() {
-	err := a.checkTiling()
+func (s *store) checkInvariants() {
+	p := &s.pages
+	err := p.checkTiling()
 	if err == nil {
-		err = errors.Join(a.checkRecords(), a.checkBins(), a.checkClasses(), a.checkCounts())
+		err = errors.Join(p.checkRecords(), p.checkBins(), p.checkBlanks(), s.checkClasses(), s.checkCounts())
 	}
 	if err == nil {
 		return
 	}
 	var state strings.Builder
-	for id, r := range a.runs[:min(len(a.runs), 100)] {
+	for id, r := range p.runs[:min(len(p.runs), 100)] {
 		fmt.Fprintf(&state, "\nrun %d: %+v", id, r)
 	}
-	panic(fmt.Sprintf("arena: broken invariant: %v\ntop %d, %+v%s", err, a.top, a.Stats(), &state))
+	panic(fmt.Sprintf("arena: broken invariant: %v\ntop %d, %+v%s", err, p.top, s.stats(), &state))
 }
 
-func (a *Arena) checkTiling() error {
+func (p *pageHeap) checkTiling() error {
 	afterFree := false
-	for at := uint32(0); at < a.top; {
-		id := a.owners[at]
-		if int(id) >= len(a.runs) {
+	for at := uint32(0); at < p.top; {
+		id := p.owners[at]
+		if int(id) >= len(p.runs) {
 			return fmt.Errorf("page %d names run %d, which does not exist", at, id)
 		}
-		r := &a.runs[id]
-		if r.kind == spareRun || r.first != at || r.end() > a.top || a.owners[r.end()-1] != id {
+		r := &p.runs[id]
+		if r.kind == spareRun || r.kind == seizedRun || r.first != at || r.end() > p.top || p.owners[r.end()-1] != id {
 			return fmt.Errorf("run %d does not continue the tiling at page %d", id, at)
 		}
-		if r.kind == freeRun && (afterFree || r.end() == a.top) {
+		if r.kind == freeRun && (afterFree || r.end() == p.top) {
 			return fmt.Errorf("free run %d was not merged", id)
 		}
 		at, afterFree = r.end(), r.kind == freeRun
@@ -50,36 +62,45 @@ func (a *Arena) checkTiling() error {
 	return nil
 }
 
-func (a *Arena) checkRecords() error {
+func (p *pageHeap) checkRecords() error {
 	records := 1
-	for range a.allRuns() {
+	for range p.allRuns() {
 		records++
 	}
-	for id := a.spare; id != noRun && records <= len(a.runs); id = a.runs[id].next {
+	for id := p.spare; id != noRun && records <= len(p.runs); id = p.runs[id].nextSpare {
 		records++
 	}
-	if records != len(a.runs) || a.runs[noRun] != (run{}) {
-		return fmt.Errorf("%d of %d records are accounted for, and the first is %+v", records, len(a.runs), a.runs[noRun])
+	if records != len(p.runs) || p.runs[noRun] != (run{}) {
+		return fmt.Errorf("%d of %d records are accounted for, and the first is %+v", records, len(p.runs), p.runs[noRun])
+	}
+	for id := range p.runs {
+		if r := &p.runs[id]; (r.lane != 0) != (r.kind == spanRun) {
+			return fmt.Errorf("run %d is of kind %d and has lane %d", id, r.kind, r.lane)
+		}
 	}
 	return nil
 }
 
-func (a *Arena) checkBins() error {
-	unlisted := 0
-	for _, r := range a.allRuns() {
-		if r.kind == freeRun {
-			unlisted++
+func (p *pageHeap) checkBins() error {
+	b, unlisted := &p.free, 0
+	for id, r := range p.allRuns() {
+		if r.kind != freeRun {
+			continue
+		}
+		unlisted++
+		if prev := b.links[id].prev; prev == noRun && *b.placeFor(r.pages) != id ||
+			prev != noRun && (b.links[prev].next != id || p.runs[prev].pages != r.pages) {
+			return fmt.Errorf("free run %d is not where its length leads", id)
 		}
 	}
 	for g := range grade(grades) {
-		if a.filledBins.contains(g) != (a.bins[g] != noRun) {
-			return fmt.Errorf("filledBins is wrong about bin %d", g)
+		if b.filled.contains(g) != (b.roots[g] != noRun) {
+			return fmt.Errorf("filled is wrong about bin %d", g)
 		}
-		for prev, id := noRun, a.bins[g]; id != noRun; prev, id = id, a.runs[id].next {
-			if r := &a.runs[id]; r.kind != freeRun || r.prev != prev || gradeBelow(r.pages) != g {
-				return fmt.Errorf("run %d does not belong in bin %d after run %d", id, g, prev)
-			}
-			unlisted--
+	}
+	for r := range b.from(0) {
+		if unlisted--; r.kind != freeRun || unlisted < 0 {
+			return fmt.Errorf("the bins hold %+v", *r)
 		}
 	}
 	if unlisted != 0 {
@@ -88,36 +109,56 @@ func (a *Arena) checkBins() error {
 	return nil
 }
 
-func (a *Arena) checkClasses() error {
-	var partial [classCount]uint64
-	for id, r := range a.allRuns() {
-		if r.kind != spanRun {
-			continue
+func (p *pageHeap) checkBlanks() error {
+	rest := p.blank
+	for id, r := range p.allRuns() {
+		for rest[0].end <= r.first || rest[0].spent > 0 {
+			rest = rest[1:]
 		}
-		c, taken := a.classOfSpan(r), bits.OnesCount64(r.taken)
-		if r == c.current || r.refileAt == c.relistAt() && taken > int(r.refileAt) {
-			continue
-		}
-		if r.refileAt != 0 || taken == 0 || taken > int(c.relistAt()) || !c.partial.Contains(uint64(id)) {
-			return fmt.Errorf("span %d is misfiled", id)
-		}
-		partial[classOf[r.slotWords-1]]++
-	}
-	for g := grade(1); g < classCount; g++ {
-		c := &a.classes[g]
-		if c.current != &noSpan && (uint32(c.current.slotWords) != c.slotWords || c.current.refileAt != 0) {
-			return fmt.Errorf("the current span of class %d is %+v", g, *c.current)
-		}
-		if c.partial.Len() != partial[g] {
-			return fmt.Errorf("class %d lists %d spans and has %d", g, c.partial.Len(), partial[g])
+		if r.kind != freeRun && rest[0].first < r.end() {
+			return fmt.Errorf("run %d is in use on the blank pages %+v", id, rest[0])
 		}
 	}
 	return nil
 }
 
-func (a *Arena) checkCounts() error {
+func (s *store) checkClasses() error {
+	lanes := s.allLanes()
+	partial := make([][allClasses]uint64, len(lanes))
+	for id, r := range s.pages.allRuns() {
+		if r.kind != spanRun {
+			continue
+		}
+		l := lanes[r.lane-1]
+		c, taken, relistAt := &l.classes[r.class], bits.OnesCount64(r.taken), shapes[r.class].relistAt
+		if int(id) >= len(l.runs) {
+			return fmt.Errorf("span %d is out of its lane's sight", id)
+		}
+		if r == c.current || r.refileAt == relistAt && taken > int(relistAt) {
+			continue
+		}
+		if r.refileAt != 0 || taken == 0 || taken > int(relistAt) || !c.partial.Contains(uint64(id)) {
+			return fmt.Errorf("span %d is misfiled", id)
+		}
+		partial[r.lane-1][r.class]++
+	}
+	for i, l := range lanes {
+		for g := grade(1); g < allClasses; g++ {
+			c := &l.classes[g]
+			if c.current != &noSpan && (c.current.class != g || c.current.lane != l.id || c.current.refileAt != 0) {
+				return fmt.Errorf("the current span of class %d in lane %d is %+v", g, l.id, *c.current)
+			}
+			if c.partial.Len() != partial[i][g] {
+				return fmt.Errorf("class %d in lane %d lists %d spans and has %d", g, l.id, c.partial.Len(), partial[i][g])
+			}
+		}
+	}
+	return nil
+}
+
+func (s *store) checkCounts() error {
 	asked, held := 0, uint32(0)
-	for _, r := range a.allRuns() {
+	for _, r := range s.pages.allRuns() {
 		if r.kind == freeRun {
 			continue
 		}
@@ -130,8 +171,14 @@ func (a *Arena) checkCounts() error {
 			asked += int(r.slotWords) - int(r.slack[bits.TrailingZeros64(taken)%32])
 		}
 	}
-	if asked != a.asked || asked > a.capacity || held != a.held || a.top > a.extent {
-		return fmt.Errorf("the runs hold %d words in %d pages", asked, held)
+	b, promised := &s.budget, 0
+	for _, l := range s.allLanes() {
+		if promised += l.credit; l.asked < -b.step || l.asked > l.high || l.high > min(l.credit, b.step) {
+			return fmt.Errorf("the account of lane %d is %+v", l.id, l.account)
+		}
+	}
+	if asked != s.stats().Asked || promised != b.promised || b.counted+promised > b.capacity || held != s.pages.held || s.pages.top > s.pages.extent {
+		return fmt.Errorf("the runs hold %d words in %d pages, and the budget is %+v", asked, held, *b)
 	}
 	return nil
 }

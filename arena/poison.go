@@ -6,7 +6,7 @@ import (
 )
 
 // This file serves builds with the invariants tag. There, every free slot and
-// every page in Arena.poisoned holds nothing but poisonWord, so any other value
+// every page in pageHeap.poisoned holds nothing but poisonWord, so any other value
 // in them was written through a block that had been freed.
 
 const (
@@ -23,72 +23,71 @@ func poison(words []uint64) {
 }
 
 // poisonRun takes leave of a span or a large block.
-func (a *Arena) poisonRun(r *run) {
-	mustHold(a.freeSlotsIntact(r))
+func (p *pageHeap) poisonRun(r *run) {
+	mustHold(p.freeSlotsIntact(r))
 	pages := min(r.pages, maxPoisonPages)
-	poison(a.At(r.offset(), int(pages)*pageWords))
-	for p := range pages {
-		a.poisoned.Insert(uint64(r.first + p))
+	poison(cut(p.words, r.offset(), int(pages)*pageWords))
+	for page := range pages {
+		p.poisoned.Insert(uint64(r.first + page))
 	}
 }
 
 // poisonEverything takes leave of all spans and large blocks.
-func (a *Arena) poisonEverything() {
-	for _, r := range a.allRuns() {
+func (p *pageHeap) poisonEverything() {
+	for _, r := range p.allRuns() {
 		if r.kind != freeRun {
-			a.poisonRun(r)
+			p.poisonRun(r)
 		}
 	}
 }
 
-// checkReusedPages looks at the pages of a run that is about to be used.
-func (a *Arena) checkReusedPages(r *run) {
-	first, end := uint64(r.first), uint64(r.end())
-	reuse := func(p uint64) {
-		if first <= p && p < end && a.poisoned.Delete(p) {
-			mustHold(a.intact(int(p)*pageWords, pageWords))
+// checkReusedPages looks at pages that are about to be used.
+func (p *pageHeap) checkReusedPages(first, end uint32) {
+	reuse := func(page uint64) {
+		if uint64(first) <= page && page < uint64(end) && p.poisoned.Delete(page) {
+			mustHold(intact(p.words, int(page)*pageWords, pageWords))
 		}
 	}
-	if a.poisoned.Len() < end-first {
-		for p := range a.poisoned.All() {
-			reuse(p)
+	if uint64(first)+p.poisoned.Len() < uint64(end) {
+		for page := range p.poisoned.All() {
+			reuse(page)
 		}
 		return
 	}
-	for p := first; p < end; p++ {
-		reuse(p)
+	for page := first; page < end; page++ {
+		reuse(uint64(page))
 	}
 }
 
 // allIntact looks at every poisoned word of the arena.
-func (a *Arena) allIntact() error {
-	for _, r := range a.allRuns() {
-		if err := a.freeSlotsIntact(r); err != nil {
+func (p *pageHeap) allIntact() error {
+	for _, r := range p.allRuns() {
+		if err := p.freeSlotsIntact(r); err != nil {
 			return err
 		}
 	}
-	for p := range a.poisoned.All() {
-		if err := a.intact(int(p)*pageWords, pageWords); err != nil {
+	for page := range p.poisoned.All() {
+		if err := intact(p.words, int(page)*pageWords, pageWords); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *Arena) freeSlotsIntact(r *run) error {
+func (p *pageHeap) freeSlotsIntact(r *run) error {
 	if r.kind != spanRun {
 		return nil
 	}
-	for free := a.classOfSpan(r).allSlots &^ r.taken; free != 0; free &= free - 1 {
-		if err := a.intact(int(r.slotOffset(uint(bits.TrailingZeros64(free)))), int(r.slotWords)); err != nil {
+	for free := shapes[r.class].allSlots &^ r.taken; free != 0; free &= free - 1 {
+		if err := intact(p.words, int(r.slotOffset(uint(bits.TrailingZeros64(free)))), int(r.slotWords)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *Arena) intact(offset, words int) error {
-	for i, word := range a.At(offset, words) {
+func intact(all []uint64, offset, words int) error {
+	for i, word := range cut(all, offset, words) {
 		if word != poisonWord {
 			return fmt.Errorf("arena: write after Free: %#x was stored at offset %d", word, offset+i)
 		}

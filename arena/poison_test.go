@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/invariants"
 )
 
@@ -13,26 +12,27 @@ func TestWriteAfterFreeIsReported(t *testing.T) {
 	if !invariants.Enabled {
 		t.Skip("needs -tags invariants")
 	}
-	frees := map[string]func(*arena.Arena, []uint64){
-		"Free":  func(a *arena.Arena, block []uint64) { check(t, a.Free(block)) },
-		"Reset": func(a *arena.Arena, _ []uint64) { a.Reset() },
+	frees := map[string]func(anyArena, []uint64){
+		"Free":  func(a anyArena, block []uint64) { check(t, a.Free(block)) },
+		"Reset": func(a anyArena, _ []uint64) { a.Reset() },
 	}
-	reporters := map[string]func(*arena.Arena, int) any{
-		"Alloc":       func(a *arena.Arena, words int) any { return panicOf(func() { alloc(t, a, words) }) },
-		"large Alloc": func(a *arena.Arena, _ int) any { return panicOf(func() { alloc(t, a, 1<<16); a.Reset() }) },
-		"Trim":        func(a *arena.Arena, _ int) any { return panicOf(func() { check(t, a.Trim()) }) },
-		"Close":       func(a *arena.Arena, _ int) any { return a.Close() },
+	reporters := map[string]func(anyArena, int) any{
+		"Alloc":       func(a anyArena, words int) any { return panicOf(func() { alloc(t, a, words) }) },
+		"large Alloc": func(a anyArena, _ int) any { return panicOf(func() { alloc(t, a, 1<<16); a.Reset() }) },
+		"Trim":        func(a anyArena, _ int) any { return panicOf(func() { check(t, a.Trim()) }) },
+		"Close":       func(a anyArena, _ int) any { return a.Close() },
 	}
-	for _, words := range []int{1, 17, 512, 513, 5000} {
+	for i, words := range []int{1, 17, 512, 513, 5000, 1, 512, 5000} {
+		k := kinds[i/5]
 		for freeName, free := range frees {
 			for name, report := range reporters {
-				a, err := arena.New(1 << 16)
+				a, err := k.open(1 << 16)
 				check(t, err)
 				block := alloc(t, a, words)
 				free(a, block)
 				block[words-1] = 0
 				if got := fmt.Sprint(report(a, words)); !strings.Contains(got, "write after Free") {
-					t.Errorf("%d words, %s, then %s: %s", words, freeName, name, got)
+					t.Errorf("%s, %d words, %s, then %s: %s", k.name, words, freeName, name, got)
 				}
 				_ = a.Close() // may report the same write
 			}

@@ -11,6 +11,9 @@ import (
 
 func TestTrimLowersResidentMemory(t *testing.T) {
 	const capacity = 1 << 21 // 16 MiB
+	if memtest.Race {
+		t.Skip("the arena is on Go's heap")
+	}
 	for _, words := range []int{100, 10_000} {
 		a := newArena(t, capacity)
 		blocks := make([][]uint64, capacity/words)
@@ -36,6 +39,46 @@ func TestTrimLowersResidentMemory(t *testing.T) {
 			t.Errorf("blocks of %d words: Trim damaged one in use", words)
 		}
 	}
+}
+
+func TestTrimmedPagesStayAwayUntilWritten(t *testing.T) {
+	const capacity, allowed = 200 << 17, 3 << 20 // 200 MiB, and bytes of bookkeeping
+	if invariants.Enabled {
+		t.Skip("freed blocks are written to")
+	}
+	forEachKind(t, func(t *testing.T, k kind) {
+		// Blocks that stay have the trimmed pages lie among them, and not above the top.
+		for _, kept := range []int{0, 1, 8} {
+			for _, words := range []int{1000, 100_000, capacity / 9, capacity - 8*1024} {
+				a := k.new(t, capacity)
+				var used, fences [][]uint64
+				for i := range 8 {
+					used = append(used, allocAll(t, a, capacity/8-1024)...)
+					if i >= 8-kept {
+						fences = append(fences, allocAll(t, a, 1024)...)
+					}
+				}
+				for _, block := range used {
+					block[0], block[len(block)/2], block[len(block)-1] = 1, 1, 1
+					check(t, a.Free(block))
+				}
+				check(t, a.Trim())
+				if words > capacity/8 {
+					for _, fence := range fences {
+						check(t, a.Free(fence))
+					}
+				}
+				before, blocks := memtest.Resident(t), min(capacity*8/9/words+words/(capacity/2), 2000)
+				for range blocks {
+					alloc(t, a, words)
+				}
+				if grown := memtest.Resident(t) - before; grown > allowed {
+					t.Errorf("with %d blocks kept, %d of %d words made %d bytes resident", kept, blocks, words, grown)
+				}
+				check(t, a.Close())
+			}
+		}
+	})
 }
 
 func TestHugeBlocksCostWhatIsTouched(t *testing.T) {

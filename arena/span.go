@@ -4,30 +4,11 @@ import (
 	"math/bits"
 
 	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
 )
 
-const (
-	// maxSmall is the greatest block that lives in a span. Above it, rounding
-	// up to pages wastes no more than rounding up to a grade would.
-	maxSmall = 8 * pageWords
-	// classCount is gradeAbove(maxSmall) + 1. Class 0 is never used.
-	classCount = 57
-	// maxSpanWords bounds what a class can hold without using it.
-	maxSpanWords = 16 * pageWords
-	// reciprocalShift is wide enough to divide every offset within a span exactly.
-	reciprocalShift = 20
-)
-
-// classOf[words-1] is gradeAbove(words), in one load.
-var classOf = func() (table [maxSmall]grade) {
-	for i := range table {
-		table[i] = gradeAbove(uint32(i + 1))
-	}
-	return table
-}()
-
-// A sizeClass hands out the blocks of one grade.
+// A sizeClass hands out a lane's blocks of one shape.
 //
 // Each of its spans is in one of three places. The current one serves Alloc and
 // may be in any state; it stays even when empty, or a lone Alloc and Free would
@@ -35,25 +16,9 @@ var classOf = func() (table [maxSmall]grade) {
 // nowhere, and only Free finds it, by address. It enters partial when its taken
 // slots fall to relistAt, and leaves when they fall to 0 or it becomes current.
 type sizeClass struct {
-	current   *run
-	partial   *choice.Dict // of runIDs
-	allSlots  uint64       // taken, in a full span
-	slotWords uint32
-	spanPages uint32
-}
-
-// newSizeClass lays out the spans of a grade. A grade has at most four
-// significant bits, so the slots always fill their pages to the last word.
-func newSizeClass(g grade) sizeClass {
-	slotWords, slots := g.size(), uint32(64)
-	for slots*slotWords > maxSpanWords {
-		slots /= 2
-	}
-	return sizeClass{
-		allSlots:  ^uint64(0) >> (64 - slots),
-		slotWords: slotWords,
-		spanPages: slots * slotWords / pageWords,
-	}
+	current  *run
+	allSlots uint64       // the shape's, in the same cache line as current
+	partial  *choice.Dict // of runIDs
 }
 
 // noSpan is the current span of a class that has none. It looks full to every
@@ -62,67 +27,136 @@ var noSpan = run{taken: ^uint64(0)}
 
 func (c *sizeClass) currentIsFull() bool { return c.current.taken >= c.allSlots }
 
+// replaceFull makes a span the current one, in place of one that is full.
+func (c *sizeClass) replaceFull(span *run) {
+	if c.current != &noSpan {
+		c.current.refileAt = shapes[span.class].relistAt
+	}
+	c.current = span
+}
+
 // slotAt returns the slot that covers a word, counted from the start of the
 // span. For a word past the span it returns any number below 64.
 func (r *run) slotAt(word uint) uint { return word * uint(r.reciprocal) >> reciprocalShift % 64 }
 
 func (r *run) slotOffset(slot uint) uint { return uint(r.first)*pageWords + slot*uint(r.slotWords) }
 
-func (a *Arena) classOfSpan(r *run) *sizeClass { return &a.classes[classOf[r.slotWords-1]] }
-
-// relistAt is seven eighths of the slots, rounded down. Waiting for several free
-// slots lets them share one Insert and one Take; without that, a program that
-// frees at random pays for both with every block.
-func (c *sizeClass) relistAt() uint8 { return uint8(bits.Len64(c.allSlots) * 7 / 8) }
-
-// replaceFull makes a span the current one, in place of one that is full.
-func (c *sizeClass) replaceFull(span *run) {
-	if c.current != &noSpan {
-		c.current.refileAt = c.relistAt()
-	}
-	c.current = span
+// takeSlot returns a block in the lowest free slot of a span.
+func (l *lane) takeSlot(span *run, words int) []uint64 {
+	return inline.Call(func() []uint64 {
+		taken := span.taken
+		slot := uint(bits.TrailingZeros64(^taken))
+		offset := int(span.slotOffset(slot))
+		if invariants.Enabled {
+			mustHold(intact(l.words, offset, int(span.slotWords)))
+		}
+		span.slack[slot%32] = uint8(int(span.slotWords) - words)
+		span.taken = taken | (taken + 1)
+		return cut(l.words, offset, words)
+	})
 }
 
 // refill finds a free slot for a class whose current span is full.
-func (a *Arena) refill(class grade) bool {
-	c := &a.classes[class]
+func (l *lane) refill(class grade) bool {
+	c := &l.classes[class]
 	if id, ok := c.partial.Take(); ok {
-		c.replaceFull(&a.runs[id])
+		c.replaceFull(&l.runs[id])
 		return true
 	}
-	id, ok := a.takeRun(c.spanPages)
-	if !ok {
-		return false
+	s := l.lockStore()
+	defer l.unlockStore()
+	var span *run
+	if s.shared() && (l.sole || s.isBloated(shapes[class].pages)) {
+		span = l.adopt(class)
 	}
-	span := &a.runs[id]
-	span.kind = spanRun
-	span.slotWords, span.reciprocal = uint16(c.slotWords), (1<<reciprocalShift+c.slotWords-1)/c.slotWords
-	owners := a.owners[span.first:span.end()]
-	for i := range owners {
-		owners[i] = id
+	if span == nil {
+		id := l.takeRun(shapes[class].pages, 1)
+		if id == noRun {
+			return false
+		}
+		span = s.pages.makeSpan(id, class)
 	}
-	if invariants.Enabled {
-		a.checkReusedPages(span)
-		poison(a.wordsOf(span))
-	}
+	span.lane, l.runs = l.id, l.runs[:len(s.pages.runs)]
 	c.replaceFull(span)
 	return true
 }
 
-// refile moves a span that has just become empty or fit to be used again. No
-// span has a single slot, so it is never both.
-func (a *Arena) refile(id runID) {
-	span := &a.runs[id]
+func (p *pageHeap) makeSpan(id runID, class grade) *run {
+	span, shape := &p.runs[id], &shapes[class]
+	span.kind, span.class, span.slotWords, span.reciprocal = spanRun, class, shape.slotWords, shape.reciprocal
+	owners := p.owners[span.first:span.end()]
+	for i := range owners {
+		owners[i] = id
+	}
+	p.use(span.first, span.end(), stretch{})
+	if invariants.Enabled {
+		poison(p.wordsOf(span))
+	}
+	return span
+}
+
+// isBloated reports whether so many more pages would make a peak well above what
+// is asked for. Slots that wait in one lane while another grows would cause that.
+func (s *store) isBloated(pages uint32) bool {
+	held, asked := s.pages.held+pages, s.budget.peak
+	return held > s.pages.peakHeld && held > pagesFor(asked+asked/4)
+}
+
+// adopt takes a span with free slots from another lane. It passes over lanes that
+// are at work: to wait for one while holding the store could deadlock.
+func (l *lane) adopt(class grade) (span *run) {
+	for _, donor := range l.store.allLanes() {
+		if donor == l || !l.sole && !donor.mu.TryLock() {
+			continue
+		}
+		c := &donor.classes[class]
+		if id, ok := c.partial.Take(); ok {
+			span = &donor.runs[id]
+		} else if l.sole && !c.currentIsFull() {
+			span, c.current = c.current, &noSpan
+		}
+		if span != nil {
+			span.lane = l.id
+		}
+		if !l.sole {
+			donor.mu.Unlock()
+		}
+		if span != nil {
+			break
+		}
+	}
+	return span
+}
+
+// refile moves a span if the slot just freed has made it empty or fit to be used
+// again. No span has a single slot, so it is never both.
+func (l *lane) refile(span *run) {
+	if bits.OnesCount64(span.taken) > int(span.refileAt) {
+		return
+	}
 	span.refileAt = 0
-	switch c := a.classOfSpan(span); {
+	switch c := &l.classes[span.class]; {
 	case span == c.current:
+		if l.store.tidy.evicts(span) {
+			l.dropCurrent(c)
+		}
 	case span.taken == 0:
-		c.partial.Delete(uint64(id))
-		a.releaseRun(id)
+		c.partial.Delete(uint64(l.owners[span.first]))
+		l.releaseSpan(span)
 	case c.currentIsFull():
 		c.replaceFull(span)
 	default:
-		c.partial.Insert(uint64(id))
+		c.partial.Insert(uint64(l.owners[span.first]))
 	}
-	a.closeGapsIfEmpty()
+}
+
+func (l *lane) dropCurrent(c *sizeClass) {
+	l.releaseSpan(c.current)
+	c.current = &noSpan
+}
+
+func (l *lane) releaseSpan(span *run) {
+	p := &l.lockStore().pages
+	defer l.unlockStore()
+	p.release(p.owners[span.first])
 }

@@ -1,7 +1,6 @@
 package arena
 
 import (
-	"fmt"
 	"reflect"
 
 	"github.com/choicepool/choicepool/unsafewords"
@@ -13,17 +12,38 @@ import (
 // Go's collector would not see a pointer in the arena, so T must hold no
 // pointer, string, slice, map, channel, function or interface, however deeply
 // nested. Such a type is [ErrPointers]; other errors are as for [Arena.Alloc].
-func Make[T any](a *Arena, n int) ([]T, error) {
+func Make[T any](a *Arena, n int) ([]T, error) { return makeIn[T](a, n) }
+
+// Release frees a slice that [Make] returned, under the rules of [Arena.Free].
+// Sizes are kept in words, so a slice whose length and capacity were both cut
+// within its last word still counts as the whole block.
+func Release[T any](a *Arena, s []T) error { return releaseIn(a, s) }
+
+// MakeConcurrent is [Make] for a [Concurrent].
+func MakeConcurrent[T any](c *Concurrent, n int) ([]T, error) { return makeIn[T](c, n) }
+
+// ReleaseConcurrent is [Release] for a [Concurrent].
+func ReleaseConcurrent[T any](c *Concurrent, s []T) error { return releaseIn(c, s) }
+
+// An allocator is an Arena or a Concurrent.
+type allocator interface {
+	Alloc(words int) ([]uint64, error)
+	Free(block []uint64) error
+	Stats() Stats
+	words() []uint64 // nil once closed
+}
+
+func makeIn[T any](a allocator, n int) ([]T, error) {
 	t := reflect.TypeFor[T]()
 	switch size := uint64(t.Size()); {
-	case a.closed():
+	case a.words() == nil:
 		return nil, ErrClosed
 	case unsafewords.HasPointers[T]():
-		return nil, fmt.Errorf("%w: %v", ErrPointers, t)
+		return nil, refuse(ErrPointers, "%[4]v").about(t)
 	case n < 0:
-		return nil, fmt.Errorf("%w: %d values of %v, the least is 0", ErrBadSize, n, t)
+		return nil, refuse(ErrBadSize, "%[1]d values of %[4]v, the least is 0", n).about(t)
 	case size > 0 && uint64(n) > uint64(MaxWords)*8/size:
-		return nil, fmt.Errorf("%w: %d values of %v, the capacity is %d words: %w", ErrBadSize, n, t, a.capacity, ErrExhausted)
+		return nil, refuse(ErrBadSize, "%[1]d values of %[4]v, the capacity is %[2]d words", n, a.Stats().Capacity).about(t).and(ErrExhausted)
 	}
 	block, err := a.Alloc(int(wordsFor[T](n)))
 	if err != nil {
@@ -32,22 +52,19 @@ func Make[T any](a *Arena, n int) ([]T, error) {
 	return unsafewords.View[T](block, n)
 }
 
-// Release frees a slice that [Make] returned, under the rules of [Arena.Free].
-// Sizes are kept in words, so a slice whose length and capacity were both cut
-// within its last word still counts as the whole block.
-func Release[T any](a *Arena, s []T) error {
-	words := wordsFor[T](cap(s))
-	if words == 0 || a.closed() {
+func releaseIn[T any](a allocator, s []T) error {
+	all, words := a.words(), wordsFor[T](cap(s))
+	if words == 0 || all == nil {
 		return a.Free(nil)
 	}
-	offset, ok := unsafewords.Offset(a.words, s)
+	offset, ok := unsafewords.Offset(all, s)
 	switch {
-	case !ok || words > uint64(len(a.words)-offset):
-		return fmt.Errorf("%w: a slice of %d values starts on no word of this arena", ErrBadBlock, len(s))
+	case !ok || words > uint64(len(all)-offset):
+		return refuse(ErrBadBlock, "a slice of %[1]d values starts on no word of this arena", len(s))
 	case len(s) != cap(s):
-		return fmt.Errorf("%w: the slice at offset %d was cut to %d of its %d values", ErrBadBlock, offset, len(s), cap(s))
+		return refuse(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d values", offset, len(s), cap(s))
 	}
-	return a.Free(a.At(offset, int(words)))
+	return a.Free(cut(all, offset, int(words)))
 }
 
 func wordsFor[T any](n int) uint64 { return (uint64(n)*uint64(reflect.TypeFor[T]().Size()) + 7) / 8 }

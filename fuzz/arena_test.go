@@ -4,6 +4,7 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/testkit/arenacheck"
 	"github.com/choicepool/choicepool/internal/testkit/model"
 )
@@ -31,8 +32,20 @@ func fuzzChecker[C checker](f *testing.F, start func(pick func(n int) int) (C, e
 	})
 }
 
-func FuzzArena(f *testing.F) {
+func fuzzArena[A arenacheck.Arena[arena.Stats]](f *testing.F, open func(words int) (A, error), peakSlack int) {
+	f.Helper()
+	rules := arenacheck.Rules{Exhausted: arena.ErrExhausted, BadBlock: arena.ErrBadBlock, PeakSlack: peakSlack}
 	fuzzChecker(f, func(pick func(int) int) (*arenacheck.Checker, error) {
-		return arenacheck.New(pick(256)<<pick(9), pick)
+		a, err := open(pick(256) << pick(9))
+		if err != nil {
+			return nil, err
+		}
+		return arenacheck.New(a, rules, pick), nil
 	})
 }
+
+func FuzzArena(f *testing.F) { fuzzArena(f, arena.New, 0) }
+
+// Under the invariants tag, the calls of one goroutine wander among the lanes of
+// the two cores that these capacities allow.
+func FuzzConcurrentArena(f *testing.F) { fuzzArena(f, arena.NewConcurrent, 2*12_288) }
