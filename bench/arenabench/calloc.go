@@ -12,7 +12,9 @@ import "C"
 
 import "unsafe"
 
-var openCalloc = func(n int) allocator {
+func cgoMissing() string { return "" }
+
+func openCalloc(n int) allocator {
 	blocks := make([][]uint64, n)
 	free := func(index uint32) {
 		C.free(unsafe.Pointer(unsafe.SliceData(blocks[index])))

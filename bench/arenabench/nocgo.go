@@ -3,3 +3,5 @@
 package arenabench
 
 var openCalloc func(n int) allocator
+
+func cgoMissing() string { return "no cgo" }

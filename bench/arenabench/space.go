@@ -33,3 +33,31 @@ func spaceTable() harness.Table {
 	}
 	return table
 }
+
+func sharedSpaceTable() harness.Table {
+	table := harness.Table{
+		Name:    "arena-shared-space",
+		Caption: "A Concurrent's peak of words held over its peak of words asked for, after two runs of each table above.",
+	}
+	for _, how := range sharings {
+		table.Contenders = append(table.Contenders, harness.Contender{Name: how.name, Prepare: func(workload string) harness.Case {
+			s, ok := traceScript(workload)
+			if !ok {
+				return harness.Case{Skip: "no data"}
+			}
+			return harness.Case{Run: func(t *harness.Timer) {
+				c := newConcurrent()
+				play := how.prepare(c, s)
+				play()
+				play()
+				stats := c.Stats()
+				t.Report(float64(stats.PeakHeld) / float64(stats.PeakAsked))
+				harness.Check(c.Close())
+			}}
+		}})
+	}
+	for _, name := range traces {
+		table.Workloads = append(table.Workloads, harness.Workload{Name: name, Unit: harness.Number})
+	}
+	return table
+}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/choicepool/choicepool/bench/harness"
 	"github.com/choicepool/choicepool/internal/input/trace"
@@ -18,13 +19,17 @@ var liveBlocks = map[string]int{"live-1e4": 1e4, "live-1e5": 1e5, "live-1e6": 1e
 
 // Tables returns the arena's benchmarks.
 func Tables() []harness.Table {
+	return slices.Concat(soloTables(), sharedTables(), []harness.Table{collectorTable()})
+}
+
+func soloTables() []harness.Table {
 	return []harness.Table{{
 		Name: "arena-traces",
 		Caption: "Time per call to replay a program's allocations with zeroed blocks, writing the first and last word of each, " +
 			"and to free what is left. The collections that make causes are included. The server trace is generated.",
 		Baseline:   "arena",
 		Workloads:  harness.Timed(traces...),
-		Contenders: contenders(traceScript),
+		Contenders: append(contenders(traceScript), row("mimalloc-c", traceScript, openMimalloc, mimallocMissing)),
 	}, {
 		Name: "arena-scaling",
 		Caption: "Time per call to replace blocks of 1 to 16 words among that many live ones. " +
@@ -56,25 +61,35 @@ type allocator struct {
 	close func()
 }
 
-func contenders(load func(workload string) (script, bool)) []harness.Contender {
-	row := func(name string, open func(blocks int) allocator) harness.Contender {
-		return harness.Contender{Name: name, Prepare: func(workload string) harness.Case {
-			s, ok := load(workload)
-			if !ok {
-				return harness.Case{Skip: "no data"}
-			}
-			if open == nil {
-				return harness.Case{Skip: "no cgo"}
-			}
-			return timed(s, open(s.blocks))
-		}}
-	}
-	return []harness.Contender{row("arena", openArena), row("make", openMake), row("modernc", openModernc), row("calloc-cgo", openCalloc)}
+type loader func(workload string) (script, bool)
+
+// row describes a contender. missing, if not nil, says why it cannot run here, if it cannot.
+func row(name string, load loader, open func(blocks int) allocator, missing func() string) harness.Contender {
+	return harness.Contender{Name: name, Prepare: func(workload string) harness.Case {
+		s, ok := load(workload)
+		if !ok {
+			return harness.Case{Skip: "no data"}
+		}
+		if missing != nil && missing() != "" {
+			return harness.Case{Skip: missing()}
+		}
+		return timed(s, open(s.blocks))
+	}}
 }
 
+func contenders(load loader) []harness.Contender {
+	return []harness.Contender{
+		row("arena", load, openArena, nil),
+		row("make", load, openMake, nil),
+		row("modernc", load, openModernc, nil),
+		row("calloc-cgo", load, openCalloc, cgoMissing),
+	}
+}
+
+// stretch is enough calls for make to go through several collections.
+const stretch = 200_000
+
 func timed(s script, a allocator) harness.Case {
-	// Enough calls for make to go through several collections in each stretch.
-	const stretch = 200_000
 	loops := max(1, stretch/len(s.loop))
 	a.run(s.setup)
 	a.run(s.loop)
@@ -115,7 +130,7 @@ func traceScript(name string) (script, bool) {
 }
 
 // churnAmong returns the scripts that keep replacing at most that many of the live blocks.
-func churnAmong(victims int) func(string) (script, bool) {
+func churnAmong(victims int) loader {
 	const pairs = 200_000
 	return func(workload string) (script, bool) {
 		s := script{blocks: liveBlocks[workload]}
