@@ -82,7 +82,8 @@ const pathVariable = "CHOICEPOOL_ATOMICFILE_PATH"
 // testAgain returns the command that runs the calling test in a child, which finds
 // the path in its environment.
 func testAgain(t *testing.T, path string) *exec.Cmd {
-	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+	binary, _ := os.Executable() // without one the child does not start
+	child := exec.CommandContext(t.Context(), binary, "-test.run=^"+t.Name()+"$")
 	child.Env = append(os.Environ(), pathVariable+"="+path)
 	return child
 }

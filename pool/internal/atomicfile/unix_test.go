@@ -29,12 +29,11 @@ func TestTheOwnerStays(t *testing.T) {
 
 func TestAnUnreadableDirectoryKeepsTheOldFile(t *testing.T) {
 	if path := os.Getenv(pathVariable); path != "" {
-		check(t, os.Chdir(filepath.Dir(path)))
 		if os.Geteuid() == 0 { // root reads everything
 			check(t, syscall.Setuid(otherUser))
 		}
-		check(t, os.WriteFile("ids", []byte("old"), 0o600))
-		if err := save("ids", "new"); !errors.Is(err, fs.ErrPermission) {
+		check(t, os.WriteFile(path, []byte("old"), 0o600))
+		if err := save(path, "new"); !errors.Is(err, fs.ErrPermission) {
 			t.Errorf("got %v", err)
 		}
 		return
@@ -42,7 +41,8 @@ func TestAnUnreadableDirectoryKeepsTheOldFile(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "ids")
 	check(t, os.Chmod(dir, 0o333))
-	child := testAgain(t, path)
+	child := testAgain(t, "ids")
+	child.Dir = dir // the other user may not reach it from the root
 	output, err := child.CombinedOutput()
 	check(t, os.Chmod(dir, 0o700))
 	if child.ProcessState == nil {
