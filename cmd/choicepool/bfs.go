@@ -1,13 +1,10 @@
 package main
 
 import (
-	"bufio"
 	"flag"
 	"fmt"
-	"io"
 	"iter"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/choicepool/choicepool/colored"
@@ -31,25 +28,29 @@ FILE is one of:
   A Matrix Market coordinate file. Entry "i j" is an edge from vertex i-1 to
   vertex j-1, and back as well unless the banner says "general".
 
-  An edge list: two vertices a line, and perhaps a weight, parted by spaces,
-  tabs, commas or semicolons. The vertices are 0 up to the greatest one named. A
-  header line may name the columns; "source" and "target", or "from" and "to",
-  can then be any two. Comments begin with #, %% or //.
+  A METIS file, named *.graph or *.metis, or with -format metis. Its vertex i
+  is vertex i-1.
 
+  An edge list: two vertices a line, and perhaps a weight, parted by spaces,
+  tabs, commas or semicolons. The vertices are 0 up to the greatest one named,
+  or any words with -names. A header line may name the columns; "source" and
+  "target", or "from" and "to", can then be any two, and -columns picks others.
+  Comments begin with #, %% or //.
+
+A file that could be meant in two ways is refused, with the flag that settles it.
 Weights are ignored. The limits are %s vertices and %s edges.`,
 		units.Count(graph.MaxVertices), units.Count(graph.MaxEdges)),
 	define: func(flags *flag.FlagSet) action {
 		var o bfsOptions
 		flags.BoolVar(&o.succinct, "succinct", false, "search in log2(3) bits a vertex, which is slower")
-		flags.BoolVar(&o.directed, "directed", false, "let each edge of an edge list lead one way only")
+		flags.BoolVar(&o.input.Directed, "directed", false, "let each edge of an edge list lead one way only")
 		flags.BoolVar(&o.forest, "forest", false, "print each vertex with its parent, tree and depth, and no summary")
 		flags.BoolVar(&o.json, "json", false, "print JSON")
-		flags.Func("root", "search only from vertex `V`, counting from 0", func(text string) error {
-			root, err := strconv.ParseUint(text, 10, 64)
-			if err != nil {
-				return usageError("a vertex is a whole number from 0 up")
-			}
-			o.root = &root
+		flags.BoolVar(&o.input.Names, "names", false, "read an edge list's vertices as names")
+		flags.Func("format", "read the file as `KIND`: edges, matrixmarket or metis (default: by its contents and name)", o.setFormat)
+		flags.Func("columns", "take an edge's ends from the columns `FROM,TO`, by name or by number from 1", o.setColumns)
+		flags.Func("root", "search only from vertex `V`, counting from 0, or by name with -names", func(text string) error {
+			o.rootText = &text
 			return nil
 		})
 		return o.run
@@ -57,37 +58,37 @@ Weights are ignored. The limits are %s vertices and %s edges.`,
 }
 
 type bfsOptions struct {
-	succinct, directed, forest, json bool
-	root                             *uint64 // nil means every vertex in turn
+	succinct, forest, json bool
+	input                  graph.Options
+	rootText               *string
+	root                   *uint64 // from rootText; nil means every vertex in turn
 }
 
 // A bfsReport sums up a search.
 type bfsReport struct {
-	Vertices      uint64  `json:"vertices"`
-	Edges         int     `json:"edges"`
-	Directed      bool    `json:"directed"`
-	Succinct      bool    `json:"succinct"`
-	Reached       uint64  `json:"reached"`
-	Trees         uint64  `json:"trees"`
-	GreatestDepth uint64  `json:"greatest_depth"`
-	SumOfDepths   uint64  `json:"sum_of_depths"`
-	Seconds       float64 `json:"seconds"`
-	WorkingBytes  int     `json:"working_bytes"`
+	Format        graph.Format `json:"format"`
+	Columns       []int        `json:"columns,omitempty"`
+	ColumnNames   []string     `json:"column_names,omitempty"`
+	Vertices      uint64       `json:"vertices"`
+	Isolated      uint64       `json:"isolated"`
+	Edges         int          `json:"edges"`
+	Directed      bool         `json:"directed"`
+	Succinct      bool         `json:"succinct"`
+	Reached       uint64       `json:"reached"`
+	Trees         uint64       `json:"trees"`
+	GreatestDepth uint64       `json:"greatest_depth"`
+	SumOfDepths   uint64       `json:"sum_of_depths"`
+	Seconds       float64      `json:"seconds"`
+	WorkingBytes  int          `json:"working_bytes"`
 }
 
 func (o *bfsOptions) run(con console, operands []string) error {
 	if len(operands) != 1 {
 		return usageError(fmt.Sprintf("expected one graph file, got %d", len(operands)))
 	}
-	var g *graph.Graph
-	if err := con.read(operands[0], func(r io.Reader) (err error) {
-		g, err = graph.Read(r, o.directed)
+	g, err := o.load(con, operands[0])
+	if err != nil {
 		return err
-	}); err != nil {
-		return err
-	}
-	if o.root != nil && *o.root >= g.Order() {
-		return fmt.Errorf("root %d is not in [0, %d), the vertices of this graph", *o.root, g.Order())
 	}
 	if o.forest {
 		return o.printForest(con.out, g)
@@ -102,19 +103,22 @@ func (o *bfsOptions) run(con console, operands []string) error {
 	return con.printFields(report.fields())
 }
 
-func (o *bfsOptions) search(g *graph.Graph, visit func(bfs.Visit) bool) error {
+func (o *bfsOptions) search(g *graph.File, visit func(bfs.Visit) bool) error {
 	var roots iter.Seq[uint64]
 	if o.root != nil {
 		roots = slices.Values([]uint64{*o.root})
 	}
 	if o.succinct {
-		return bfs.SuccinctForest(g, roots, visit)
+		return bfs.SuccinctForest(g.Graph, roots, visit)
 	}
-	return bfs.Forest(g, roots, visit)
+	return bfs.Forest(g.Graph, roots, visit)
 }
 
-func (o *bfsOptions) summarize(con console, g *graph.Graph) (bfsReport, error) {
-	r := bfsReport{Vertices: g.Order(), Edges: g.Edges(), Directed: g.Directed(), Succinct: o.succinct}
+func (o *bfsOptions) summarize(con console, g *graph.File) (bfsReport, error) {
+	r := bfsReport{
+		Format: g.Format, Columns: g.Columns, ColumnNames: g.ColumnNames,
+		Vertices: g.Order(), Isolated: g.Isolated(), Edges: g.Edges(), Directed: g.Directed(), Succinct: o.succinct,
+	}
 	r.WorkingBytes = 8 * colored.Words(g.Order(), 4)
 	if o.succinct {
 		r.WorkingBytes = 8 * colored.SuccinctWords(g.Order(), 3)
@@ -145,7 +149,9 @@ func (r bfsReport) fields() []field {
 		memory += fmt.Sprintf(" (%s bits a vertex)", units.Number(8*float64(r.WorkingBytes)/float64(r.Vertices)))
 	}
 	return []field{
+		{"format", r.describeFormat()},
 		{"vertices", units.Count(r.Vertices)},
+		{"isolated", units.Count(r.Isolated) + " (with no edge)"},
 		{"edges", units.Count(r.Edges) + " (" + kind + ")"},
 		{"reached", units.Count(r.Reached)},
 		{"trees", units.Count(r.Trees)},
@@ -156,24 +162,12 @@ func (r bfsReport) fields() []field {
 	}
 }
 
-// printForest writes each visit as it is made, so that the forest is never held.
-func (o *bfsOptions) printForest(w io.Writer, g *graph.Graph) error {
-	opening, row, between, closing := "vertex\tparent\ttree\tdepth", "\n%d\t%d\t%d\t%d", "", "\n"
-	if o.json {
-		opening, row, between, closing = "[", "\n"+`  {"vertex": %d, "parent": %d, "tree": %d, "depth": %d}`, ",", "\n]\n"
+func (r bfsReport) describeFormat() string {
+	switch {
+	case r.ColumnNames != nil:
+		return fmt.Sprintf("%s, columns %d (%q) and %d (%q)", r.Format.Title(), r.Columns[0], r.ColumnNames[0], r.Columns[1], r.ColumnNames[1])
+	case r.Columns != nil:
+		return fmt.Sprintf("%s, columns %d and %d, no header", r.Format.Title(), r.Columns[0], r.Columns[1])
 	}
-	// The buffer keeps a write's error for Flush.
-	out := bufio.NewWriter(w)
-	fmt.Fprint(out, opening)
-	separator := ""
-	if err := o.search(g, func(v bfs.Visit) bool {
-		fmt.Fprint(out, separator)
-		separator = between
-		_, err := fmt.Fprintf(out, row, v.Vertex, v.Parent, v.Tree, v.Depth)
-		return err == nil
-	}); err != nil {
-		return err
-	}
-	fmt.Fprint(out, closing)
-	return out.Flush()
+	return r.Format.Title()
 }

@@ -21,7 +21,7 @@ func searchBothWays(t *testing.T, stdin string, want bfsReport, args ...string) 
 			t.Fatalf("%q: %+v, %v", args, run, err)
 		}
 		want.Succinct = flag == "-succinct"
-		if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(got, "Seconds", "WorkingBytes")); diff != "" {
+		if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(got, "Format", "Columns", "ColumnNames", "Seconds", "WorkingBytes")); diff != "" {
 			t.Errorf("%q: (-want +got)\n%s", args, diff)
 		}
 	}
@@ -34,7 +34,7 @@ func TestBFSOnPublishedGraphs(t *testing.T) {
 	}
 	for name, want := range map[string]bfsReport{
 		"karate":   {Vertices: 34, Edges: 78, Trees: 1, GreatestDepth: 3, SumOfDepths: 58},
-		"Erdos971": {Vertices: 472, Edges: 1314, Trees: 42, GreatestDepth: 8, SumOfDepths: 1548},
+		"Erdos971": {Vertices: 472, Isolated: 39, Edges: 1314, Trees: 42, GreatestDepth: 8, SumOfDepths: 1548},
 		"jagmesh7": {Vertices: 1138, Edges: 4294, Trees: 1, GreatestDepth: 54, SumOfDepths: 31836},
 		"bcspwr10": {Vertices: 5300, Edges: 13571, Trees: 1, GreatestDepth: 29, SumOfDepths: 78595},
 		"Pd":       {Vertices: 8081, Edges: 13036, Trees: 5862, GreatestDepth: 45, SumOfDepths: 26101, Directed: true},
@@ -44,7 +44,10 @@ func TestBFSOnPublishedGraphs(t *testing.T) {
 	}
 }
 
-const fork = "from,to\n1,0\n1,2\n2,3\n"
+const (
+	fork    = "from,to\n1,0\n1,2\n2,3\n"
+	friends = "id,user,friend\n0,5,6\n1,6,7\n"
+)
 
 func TestBFSFlags(t *testing.T) {
 	searchBothWays(t, fork, bfsReport{Vertices: 4, Edges: 3, Reached: 4, Trees: 1, GreatestDepth: 3, SumOfDepths: 6}, "-")
@@ -84,10 +87,44 @@ func TestBFSRefusals(t *testing.T) {
 		{fork, "-root -1 -", exitUsage, "a vertex is a whole number"},
 		{fork, "-root 4 -", exitFailure, "choicepool bfs: root 4 is not in [0, 4)"},
 		{fork, "-root 4 -forest -", exitFailure, "root 4 is not in [0, 4)"},
+		{fork, "-format dot -", exitUsage, "the formats are"},
+		{fork, "-columns from -", exitUsage, "two different columns"},
+		{fork, "-columns 1,01 -", exitUsage, "two different columns"},
+		{fork, "-columns 0,1 -", exitUsage, "count from 1"},
+		{fork, "-names -root x -", exitFailure, `root "x" is not the name`},
+		{friends, "-", exitFailure, "name them with -columns"},
 		{fork + "3,x\n", "-", exitFailure, `standard input: line 5: vertex "x"`},
 	} {
 		got := invoke(c.stdin, strings.Fields("bfs "+c.args)...)
 		if got.status != c.status || got.out != "" || !strings.Contains(got.err, c.message) {
+			t.Errorf("%+v: got %+v", c, got)
+		}
+	}
+}
+
+func TestBFSSaysHowItReadTheFile(t *testing.T) {
+	const triangle, named = "3 3\n2 3\n1 3\n1 2\n", "a b\nb \"c\"\"\"\n"
+	path := filepath.Join(t.TempDir(), "triangle.graph")
+	if err := os.WriteFile(path, []byte(triangle), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got := invoke("", "bfs", path); !strings.HasPrefix(got.out, "format          METIS\nvertices        3\n") {
+		t.Errorf("a .graph file: %+v", got)
+	}
+	for _, c := range []struct{ stdin, args, want string }{
+		{friends, "-columns user,friend", `edge list, columns 2 ("user") and 3 ("friend")` + "\nvertices        8\nisolated        5 (with no edge)"},
+		{friends, "-columns 3,2 -json", `{"format":"edges","columns":[3,2],"column_names":["friend","user"],"vertices":8,"isolated":5,`},
+		{"0 1", "", "edge list, columns 1 and 2, no header"},
+		{triangle, "-format METIS -json", `{"format":"metis","vertices":3,`},
+		{named, "-names -forest -root b", "b\tb\t0\t0\n"},
+		{named, "-names -forest", "\"c\"\"\"\tb\t0\t2\n"},
+		{named, "-names -forest -json", `{"vertex":"c\"","parent":"b",`},
+	} {
+		got := invoke(c.stdin, strings.Fields("bfs - "+c.args)...)
+		if strings.Contains(c.args, "-json") {
+			got.out = strings.Join(strings.Fields(got.out), "")
+		}
+		if got.status != exitOK || !strings.Contains(got.out, c.want) {
 			t.Errorf("%+v: got %+v", c, got)
 		}
 	}

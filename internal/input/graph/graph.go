@@ -1,6 +1,6 @@
 // Package graph holds a graph in memory for the bfs command, its tests and its
-// benchmarks. It reads Matrix Market coordinate files and edge lists, and builds
-// a few standard shapes.
+// benchmarks. It reads Matrix Market coordinate files, METIS files and edge lists,
+// and builds a few standard shapes.
 package graph
 
 import "math/bits"
@@ -71,6 +71,16 @@ func (g *Graph) Order() uint64 { return uint64(len(g.out.start) - 1) }
 
 // Edges returns the number of edges that the graph was made from.
 func (g *Graph) Edges() int { return g.edges }
+
+// Isolated returns the number of vertices that have no edge.
+func (g *Graph) Isolated() (count uint64) {
+	for v := range g.Order() {
+		if g.out.degree(v) == 0 && g.in.degree(v) == 0 {
+			count++
+		}
+	}
+	return count
+}
 
 // Directed reports whether an edge leads one way only.
 func (g *Graph) Directed() bool { return g.directed }

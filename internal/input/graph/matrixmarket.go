@@ -21,7 +21,10 @@ func cutBanner(line string) (words []string, ok bool) {
 
 // readMatrixMarket reads what follows the banner. Entry i j is an edge from
 // vertex i-1 to vertex j-1, whatever its value.
-func (p *parser) readMatrixMarket(banner []string) (*Graph, error) {
+func (p *parser) readMatrixMarket(banner []string) (*File, error) {
+	if err := p.allows(MatrixMarket); err != nil {
+		return nil, err
+	}
 	directed, err := p.checkBanner(banner)
 	if err != nil {
 		return nil, err
@@ -31,6 +34,7 @@ func (p *parser) readMatrixMarket(banner []string) (*Graph, error) {
 		return nil, err
 	}
 	var edges []Edge // grown by what comes, not by what the size line claims
+	firstWidth := 0
 	for p.next() {
 		if len(edges) == int(entries) {
 			return nil, p.lines.Errorf("more entries than the %d that the size line announces", entries)
@@ -39,12 +43,19 @@ func (p *parser) readMatrixMarket(banner []string) (*Graph, error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(edges) == 0 {
+			firstWidth = len(p.fields)
+		}
+		// The file may be cut off here, or a value may stand in for a lost column.
+		if len(p.fields) < firstWidth && banner[2] != "pattern" {
+			return nil, p.lines.Errorf("this entry has %d fields, and the first has %d", len(p.fields), firstWidth)
+		}
 		edges = append(edges, edge)
 	}
 	if p.lines.Err() != nil || len(edges) < int(entries) {
 		return nil, p.endedWithout(fmt.Sprintf("%d of the %d entries that the size line announces", int(entries)-len(edges), entries))
 	}
-	return New(int(order), edges, directed), nil
+	return &File{Graph: New(int(order), edges, directed), Format: MatrixMarket}, nil
 }
 
 func (p *parser) checkBanner(banner []string) (directed bool, err error) {
@@ -53,6 +64,8 @@ func (p *parser) checkBanner(banner []string) (directed bool, err error) {
 		return false, p.lines.Errorf("the banner should read: %%%%MatrixMarket matrix coordinate FIELD SYMMETRY")
 	case banner[1] != "coordinate":
 		return false, p.lines.Errorf("the format is %q, but only a coordinate file lists edges", banner[1])
+	case !slices.Contains([]string{"real", "double", "complex", "integer", "unsigned-integer", "pattern"}, banner[2]):
+		return false, p.lines.Errorf("the field %q is not real, complex, integer or pattern", banner[2])
 	case !slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, banner[3]):
 		return false, p.lines.Errorf("the symmetry %q is not general, symmetric, skew-symmetric or hermitian", banner[3])
 	}

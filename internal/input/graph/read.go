@@ -1,179 +1,112 @@
 package graph
 
 import (
-	"errors"
+	"fmt"
 	"io"
-	"math"
+	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/choicepool/choicepool/internal/input/textfile"
 )
 
-// Read reads a Matrix Market coordinate file, which it knows by its banner, or
-// else an edge list. The banner says whether the graph is directed; for an edge
-// list, the caller does. An error names the line and the cause.
-func Read(r io.Reader, directed bool) (*Graph, error) {
-	p := parser{lines: textfile.NewScanner(r)}
-	var header []string
-	var headerRow tabbedRow
-	headings := 0
+// A Format is a kind of file, by the word that the command's -format has for it.
+type Format string
+
+// The formats that can be read.
+const (
+	EdgeList     Format = "edges"
+	MatrixMarket Format = "matrixmarket"
+	METIS        Format = "metis"
+)
+
+// Title returns the format's name in prose.
+func (f Format) Title() string {
+	return map[Format]string{EdgeList: "edge list", MatrixMarket: "Matrix Market", METIS: "METIS"}[f]
+}
+
+// Options say what a file does not. Errors call them by the command's flags.
+type Options struct {
+	Format   Format // empty to go by the contents and FileName
+	FileName string
+
+	// These are for edge lists.
+	Directed bool
+	Names    bool      // vertices are names, and not numbers
+	Columns  [2]string // of an edge's ends, by header or by number from 1; or empty
+}
+
+// A File is a graph, and how it was read.
+type File struct {
+	*Graph
+	Format Format
+
+	// These are for edge lists.
+	Columns     []int    // of an edge's two ends, counting from 1
+	ColumnNames []string // the header's names for them, if it has any
+	Names       []string // by vertex, in the order of first mention, with Options.Names
+}
+
+// Read knows a Matrix Market file by its banner, and a METIS file by its name and
+// first line. Anything else is an edge list, unless it bears the marks of another
+// format or could be meant in two ways. An error names the line and the cause.
+func Read(r io.Reader, o Options) (*File, error) {
+	p := parser{Options: o, lines: textfile.NewScanner(r)}
+	var before preamble
 	for p.lines.Scan() {
 		if banner, ok := cutBanner(p.lines.Text()); ok {
 			return p.readMatrixMarket(banner)
 		}
-		if !p.split() {
-			continue
+		if err := p.refuseForeign(); err != nil {
+			return nil, err
 		}
-		if headings++; headings > maxHeadings || !p.isHeading() {
-			if headerRow.startsEmpty(p.tabbedRow()) { // over a data frame's row numbers
-				header = slices.Insert(header, 0, "")
-				headerRow.indent--
-				headerRow.cells++
+		switch {
+		case p.Names && p.Format != METIS && p.Format != MatrixMarket:
+			if !p.precedesNames() {
+				return p.readNames()
 			}
-			return p.readEdgeList(columnsOf(header), headerRow, directed)
-		}
-		header, headerRow = slices.Clone(p.fields), p.tabbedRow()
-	}
-	return nil, p.endedWithout("an edge, which is a pair of whole numbers")
-}
-
-// A parser holds the fields of one line at a time.
-type parser struct {
-	lines  *textfile.Scanner
-	fields []string
-}
-
-// next advances to the next line that has fields.
-func (p *parser) next() bool {
-	for p.lines.Scan() {
-		if p.split() {
-			return true
+		case !p.split():
+			before.noteComment(&p)
+		case p.Format == MatrixMarket:
+			return nil, p.lines.Errorf("no %%%%MatrixMarket banner comes before this line")
+		case p.Format == METIS:
+			return p.readMETIS()
+		case len(before.headings) == 0 && p.passesForMETIS():
+			file, err := p.readMETIS()
+			return file, withHint(err, "read as METIS because of the file's name; -format edges reads an edge list")
+		case !before.add(&p):
+			return p.readEdgeList(&before)
+		case len(before.headings) > maxHeadings:
+			return nil, p.blameForeign(before.namedVertices(&o))
 		}
 	}
-	return false
+	return nil, before.noEdge(&p)
 }
 
-// endedWithout explains why the input has ended too soon.
-func (p *parser) endedWithout(what string) error {
-	if err := p.lines.Err(); err != nil {
-		return err
+func (p *parser) passesForMETIS() bool {
+	if p.Format != "" || p.hasColumns() || !slices.Contains([]string{".graph", ".metis"}, strings.ToLower(filepath.Ext(p.FileName))) {
+		return false
 	}
-	return errors.New("the input ends without " + what)
+	_, err := p.metisHeader()
+	return err == nil
 }
 
-// split cuts the current line into fields, and reports whether there are any. A
-// comment runs from #, % or // to the end of the line. It begins in place of a
-// field, or after a number and a blank.
-func (p *parser) split() bool {
-	line := p.lines.Text()
-	separators := separatorsOf(line)
-	p.fields = p.fields[:0]
-	for {
-		line = strings.TrimSpace(line)
-		if line == "" || isComment(line) {
-			break
-		}
-		var field string
-		field, line = cutField(line, separators)
-		if i := strings.IndexAny(field, blanks); i >= 0 && isComment(strings.TrimSpace(field[i:])) && isNumber(field[:i]) {
-			field, line = field[:i], ""
-		}
-		p.fields = append(p.fields, field)
-	}
-	// Spreadsheets pad rows with empty cells.
-	for len(p.fields) > 0 && p.fields[len(p.fields)-1] == "" {
-		p.fields = p.fields[:len(p.fields)-1]
-	}
-	return len(p.fields) > 0
-}
+func (o *Options) hasColumns() bool { return o.Columns != [2]string{} }
 
-// cellErrors are what spreadsheets put in place of a value. Taking one for a
-// comment would silently drop an edge.
-var cellErrors = []string{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
-
-func isComment(text string) bool {
-	text = strings.TrimPrefix(text, `"`)
-	begins := func(prefix string) bool { return strings.HasPrefix(text, prefix) }
-	return begins("%") || begins("//") || begins("#") && !slices.ContainsFunc(cellErrors, begins)
-}
-
-const blanks = " \t\u00a0"
-
-// separatorsOf returns the characters that end a field on this line. In a line
-// of numbers it is what follows the first one, so that a later comma can be a
-// decimal comma. In a line of words, spaces may be part of the names.
-func separatorsOf(line string) string {
-	if rest := strings.TrimLeft(line, `0123456789."+-`); rest != line && strings.ContainsAny(line[:len(line)-len(rest)], "0123456789") {
-		if rest = strings.TrimLeft(rest, blanks); strings.IndexAny(rest, ",;|") == 0 {
-			return rest[:1]
-		}
-		return blanks
-	}
-	for _, separator := range []string{";", "\t", ",", "|"} {
-		if strings.Contains(line, separator) {
-			return separator
-		}
-	}
-	return blanks
-}
-
-// cutField returns the first field of text, without quotes, and what follows its separator.
-func cutField(text, separators string) (field, rest string) {
-	quoted := 0
-	if text[0] == '"' {
-		quoted = 1 + strings.IndexByte(text[1:], '"')
-	}
-	field = text
-	if i := strings.IndexAny(text[quoted:], separators); i >= 0 {
-		field, rest = text[:quoted+i], text[quoted+i:]
-		_, size := utf8.DecodeRuneInString(rest)
-		rest = rest[size:]
-	}
-	return strings.TrimSpace(strings.Trim(strings.TrimSpace(field), `"`)), rest
-}
-
-// whole parses field i as a whole number from least to most.
-func (p *parser) whole(i int, what string, least, most uint64) (uint32, error) {
-	field := p.fields[i]
-	x, err := parseWhole(field)
+// allows refuses the options that a format other than an edge list would ignore.
+func (p *parser) allows(f Format) error {
 	switch {
-	case err != nil && !errors.Is(err, strconv.ErrRange):
-		return 0, p.lines.Errorf("%s %s is not a whole number from %d up", what, textfile.Quote([]byte(field)), least)
-	case x < least:
-		return 0, p.lines.Errorf("%s %d is below %d, where this format starts to count", what, x, least)
-	case x > most:
-		return 0, p.lines.Errorf("%s %s is past the limit of %d", what, textfile.Quote([]byte(field)), most)
-	}
-	return uint32(x), nil
-}
-
-// parseWhole also takes the ways in which numerical programs write a whole
-// number: 7.0 and 7.000e+00. It does not take 7.000, which may be seven thousand.
-func parseWhole(field string) (uint64, error) {
-	x, err := strconv.ParseUint(strings.TrimSuffix(strings.TrimPrefix(field, "+"), ".0"), 10, 64)
-	if err != nil && strings.ContainsAny(field, "eE") {
-		if f, floatErr := strconv.ParseFloat(field, 64); floatErr == nil && f >= 0 && f == math.Trunc(f) {
-			return uint64(min(f, 1<<63)), nil
-		}
-	}
-	return x, err
-}
-
-// isNumber reports whether field is a number, with a decimal point or comma.
-func isNumber(field string) bool {
-	_, err := strconv.ParseFloat(strings.Replace(field, ",", ".", 1), 64)
-	return err == nil || errors.Is(err, strconv.ErrRange)
-}
-
-// checkWeights refuses fields after an edge's two ends that are not numbers.
-func (p *parser) checkWeights() error {
-	for _, field := range p.fields[2:] {
-		if !isNumber(field) {
-			return p.lines.Errorf("weight %s is not a number", textfile.Quote([]byte(field)))
-		}
+	case p.Format != "" && p.Format != f:
+		return p.lines.Errorf("this is a %s file, but -format says %s", f.Title(), p.Format)
+	case p.Names || p.hasColumns():
+		return p.lines.Errorf("this is a %s file, and -names and -columns are for edge lists", f.Title())
 	}
 	return nil
+}
+
+func withHint(err error, hint string) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w (%s)", err, hint)
 }

@@ -23,6 +23,8 @@ func describe(g *Graph) string {
 	return text.String()
 }
 
+func read(text string, o Options) (*File, error) { return Read(strings.NewReader(text), o) }
+
 const general = "%%MatrixMarket matrix coordinate pattern general\n"
 
 func TestEverySpellingGivesTheSameGraph(t *testing.T) {
@@ -35,6 +37,8 @@ func TestEverySpellingGivesTheSameGraph(t *testing.T) {
 		"0\t1\t0,5\n3\u00a01 7\n",
 		"0 1 {}\n3 1 {'weight': 4}\n",
 		"0.000e+00\t\t1.000e+00\n3E0\t\t1\n",
+		"0E+00,1\n3e0,1\n",
+		"Sales report\t\t\n\nuser\tfriend\tweight\n0\t1\t5\n3\t1\t5\n",
 		"0.0,1.0\n+3,01\n",
 		"\"Source Node\",\"Target Node\"\n\"0\",\"1\"\n\"3\",\"1\"\n",
 		"sep=;\nMy graph\na;b;kind;since\n0;1;friend;2020\n3;1;\"x;y\";2021\n",
@@ -51,12 +55,25 @@ func TestEverySpellingGivesTheSameGraph(t *testing.T) {
 		"id,u,v\n7,0,1\n8,3,1\n",
 		"0,1 # why, and how\n3;1;0,5\t// because\n",
 		"route #,from,to\nline #4,0,1\nbus,3,1\n",
+		"id,source_id,Target Node\n7,0,1\n8,3,1\n",
+		"id,start,end,source,target\n7,2020,2021,0,1\n8,2020,2021,3,1\n",
+		"id,start,end\n7,0,1\n8,3,1\n",
+		"user,friend,Edge Weight\n0,1,5\n3,1,5\n",
+		"from,to,source\n0,1,survey\n3,1,survey\n",
+		"label,kind,from,to\na,b,0,1\nc,d,3,1\n",
+		"time,from,to\n2020-01-01 10:00,0,1\n\"a;b\",3,1\n",
+		"id\tname\tfrom\tto\n7\tNew York\t0\t1\n8\t\"say \"\"hi\"\"\"\t3\t1\n",
+		"Links from paper to paper\n0 1\n3 1\n",
+		"My graph\nfrom to\n0 1\n3 1\n",
+		"# FromNodeId\tToNodeId\n0\t1\n3\t1\n",
+		"0.0D+00 0.1D+01 1.0D+00\n3 1 0.25-100\n",
+		"%%MatrixMarket matrix coordinate real general\n4 4 2\n1 2 1.0D+00\n4 2 -.5d-3\n",
 		general + "% comment\n\n4 4 2\n1 2\n4 2\n",
 		"% first\n%matrixmarket MATRIX Coordinate Complex General\n4 4 2\n1 2 0 1\n4 2 .5 -1e-400\n",
 	} {
-		if g, err := Read(strings.NewReader(text), true); err != nil {
+		if g, err := read(text, Options{Directed: true}); err != nil {
 			t.Errorf("%q: %v", text, err)
-		} else if got := describe(g); got != want || g.Edges() != 2 || !g.Directed() {
+		} else if got := describe(g.Graph); got != want || g.Edges() != 2 || !g.Directed() {
 			t.Errorf("%q gives %s", text, got)
 		}
 	}
@@ -74,7 +91,7 @@ func TestBannerOrCallerDecidesDirection(t *testing.T) {
 		{"%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n2 1 3", true, both},
 		{general + "0 0 0", false, ""},
 	} {
-		if g, err := Read(strings.NewReader(c.text), c.directed); err != nil || describe(g) != c.want {
+		if g, err := read(c.text, Options{Directed: c.directed}); err != nil || describe(g.Graph) != c.want {
 			t.Errorf("%+v: %v, %v", c, g, err)
 		}
 	}
@@ -92,7 +109,7 @@ func TestBadInputGetsItsLineAndCause(t *testing.T) {
 		"1,234\t5\n":           `line 1: vertex "234\t5"`,
 		"0,,1\n":               `line 1: vertex ""`,
 		"0 1\nfrom to\n":       `line 2: vertex "from"`,
-		"a b\nb c\nc d\nd e\n": `line 4: vertex "d"`,
+		"a b\nb c\nc d\nd e\n": `line 1: vertex "a"`,
 		"0 1\n#N/A 2\n":        `line 2: vertex "#N/A"`,
 		"0 1\n1.000 2\n":       `line 2: vertex "1.000"`,
 		"0 1\n15e-1 2\n":       `line 2: vertex "15e-1"`,
@@ -112,6 +129,9 @@ func TestBadInputGetsItsLineAndCause(t *testing.T) {
 		"%%MatrixMarket matrix array real general\n":  `line 1: the format is "array"`,
 		"%%MatrixMarket matrix coordinate real odd\n": `line 1: the symmetry "odd"`,
 
+		"%%MatrixMarket matrix coordinate banana general\n":                   `line 1: the field "banana"`,
+		"%%MatrixMarket matrix coordinate real general\n20 20 2\n1 2 .5\n3 1": "line 4: this entry has 2 fields",
+
 		general:                             "without a size line",
 		general + "2 2\n":                   "line 2: the size line needs 3 fields",
 		general + "2 3 1\n":                 "line 2: the matrix is 2 by 3",
@@ -125,7 +145,7 @@ func TestBadInputGetsItsLineAndCause(t *testing.T) {
 		general + "2 2 1\n1\n":              "line 3: an entry needs 2 to 4 fields",
 		general + "2 2 1\n1 2 x\n":          `line 3: weight "x"`,
 	} {
-		if _, err := Read(strings.NewReader(text), false); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := read(text, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: error %v, want %s", text, err, want)
 		}
 	}

@@ -16,7 +16,8 @@ import (
 // MaxLine is the greatest length of a line, in bytes of UTF-8.
 const MaxLine = 1 << 16
 
-var errLongLine = fmt.Errorf("longer than the limit of %d bytes", MaxLine)
+// MaxLongLine takes its place after [Scanner.AllowLongLines].
+const MaxLongLine = 1 << 26
 
 // A Scanner yields the nonblank lines of a text.
 type Scanner struct {
@@ -25,12 +26,18 @@ type Scanner struct {
 	text   []byte
 	line   int
 	err    error
+
+	maxLine  int
+	searched int // bytes of the coming line that hold no line end
 }
 
 // NewScanner returns a Scanner that reads from r.
 func NewScanner(r io.Reader) *Scanner {
-	return &Scanner{source: r}
+	return &Scanner{source: r, maxLine: MaxLine}
 }
+
+// AllowLongLines is for a format whose lines grow with its data.
+func (s *Scanner) AllowLongLines() { s.maxLine = MaxLongLine }
 
 // Scan advances to the next line that is not blank. It returns false at the
 // end of the text and on an error, which Err then reports.
@@ -63,7 +70,7 @@ func (s *Scanner) start() bool {
 		return false
 	}
 	s.lines = bufio.NewScanner(text)
-	s.lines.Buffer(make([]byte, 2*MaxLine), 2*MaxLine)
+	s.lines.Buffer(make([]byte, 2*MaxLine), 2*MaxLongLine)
 	s.lines.Split(s.split)
 	return true
 }
@@ -105,14 +112,15 @@ func Quote(text []byte) string {
 
 // split is a [bufio.SplitFunc] that ends a line at LF, CRLF or a lone CR.
 func (s *Scanner) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := 0
+	end := s.searched
 	for end < len(data) && data[end] != '\n' && data[end] != '\r' {
 		end++
 	}
 	rest := data[end:]
+	s.searched = 0
 	switch {
-	case end > MaxLine:
-		return 0, nil, errLongLine
+	case end > s.maxLine:
+		return 0, nil, fmt.Errorf("longer than the limit of %d bytes", s.maxLine)
 	case len(rest) >= 2 && rest[0] == '\r' && rest[1] == '\n':
 		return end + 2, data[:end], nil
 	case len(rest) >= 2 || len(rest) == 1 && (rest[0] == '\n' || atEOF):
@@ -120,6 +128,7 @@ func (s *Scanner) split(data []byte, atEOF bool) (advance int, line []byte, err 
 	case atEOF && end > 0 && s.lines.Err() == nil: // what a failed read cut off is no line
 		return end, data, nil
 	}
+	s.searched = end
 	return 0, nil, nil // the line, or its CRLF, may go on in the next read
 }
 
