@@ -29,7 +29,7 @@ type node struct {
 	largestSpill uint64 // of the digit before
 	mask         uint64 // as many ones as the node has bits
 	keep         uint32
-	at           uint32 // the node's first bit, from the start of the ring
+	at, size     uint16 // the node's first bit, from the start of the ring, and its bits
 }
 
 func newNode(keep uint64) node {
@@ -66,7 +66,7 @@ func planRing(largest uint64) *ringPlan {
 	for j := 1; j < ringLength; j++ {
 		size := keepBits + bits.Len64(spills)
 		n := newNode(1 << size / spills)
-		n.largestSpill, n.mask, n.at = spills-1, 1<<size-1, uint32(p.size)
+		n.largestSpill, n.mask, n.at, n.size = spills-1, 1<<size-1, uint16(p.size), uint16(size)
 		p.nodes[j], p.size, spills = n, p.size+uint64(size), largest/uint64(n.keep)+1
 	}
 	p.nodes[0].largestSpill = spills - 1
@@ -80,7 +80,7 @@ func ringsFor(count uint64) uint64 { return (count + ringLength - 1) / ringLengt
 // the one that takes its last spill.
 func (p *ringPlan) bits(count uint64) uint64 {
 	last := &p.nodes[count%ringLength]
-	return treeSize(ringsFor(count), p.largestFirst) + count/ringLength*p.size + uint64(last.at) + uint64(bits.Len64(last.mask))
+	return treeSize(ringsFor(count), p.largestFirst) + count/ringLength*p.size + uint64(last.at) + uint64(last.size)
 }
 
 // words leaves room to reach two words from any field, and three from the tree.
@@ -206,18 +206,31 @@ func (r *rings) write(i uint64, run []uint64) {
 		spillBefore, _ := r.getNode(ring, j)
 		spill, kept := r.nodes[j].divide(run[0])
 		r.setNode(ring, j, spillBefore, kept)
-		start := r.start(ring)
-		for _, x := range run[1:count] {
-			j++
-			own := &r.nodes[j%ringLength]
-			spillBefore = spill
-			spill, kept = own.divide(x)
-			w, shift := r.field(start, own)
-			w[0] = w[0]&^(own.mask<<(shift%64)) | own.join(spillBefore, kept)<<(shift%64)
-			w[1] = w[1]&^(own.mask>>1>>(^shift%64)) | own.join(spillBefore, kept)>>1>>(^shift%64)
+		if count > 1 {
+			spill = r.writeFields(r.start(ring), r.nodes[j+1:j+count], spill, run[1:])
 		}
-		_, keptAfter := r.getNode(ring, j+1)
-		r.setNode(ring, j+1, spill, keptAfter)
+		_, keptAfter := r.getNode(ring, j+count)
+		r.setNode(ring, j+count, spill, keptAfter)
 		i, run = i+count, run[count:]
 	}
+}
+
+// writeFields replaces some adjacent nodes of the ring that starts at a bit, given
+// their digits and the spill before them. It returns the last digit's spill.
+func (r *rings) writeFields(start uint64, nodes []node, spill uint64, digits []uint64) uint64 {
+	at := start + uint64(nodes[0].at)
+	words, filled := r.tree.words[at/64:], at%64
+	word, gathered := 0, words[0]&(1<<filled-1)
+	for i, x := range digits[:len(nodes)] {
+		n := &nodes[i]
+		spillAfter, kept := n.divide(x)
+		value, before := n.join(spill, kept), filled%64
+		spill, gathered = spillAfter, gathered|value<<before
+		if filled += uint64(n.size); filled >= 64 {
+			words[word] = gathered
+			word, filled, gathered = word+1, filled-64, value>>(-before%64)
+		}
+	}
+	words[word] = words[word]&^(1<<filled-1) | gathered
+	return spill
 }

@@ -59,8 +59,7 @@ func (c *Chain) Color(x uint64) uint8 {
 		return a.Color(c.recent.view, c.recent.at(x))
 	}
 	k, offset := a.Locate(x)
-	v := c.view(k)
-	return a.Color(v, a.At(v, offset))
+	return a.ColorAt(c.view(k), offset)
 }
 
 // SetColor changes the color of x and returns the old one.
@@ -126,7 +125,7 @@ func (c *Chain) choose(color uint8) (v container.View, at container.Spot, found 
 }
 
 func (c *Chain) set(v container.View, at container.Spot, color uint8) (old uint8) {
-	at, old, colors, done := c.edit(v, at, color)
+	at, old, colors, done := c.boxes.Replace(v, at, color)
 	if r := &c.recent; done {
 		first, end := c.boxes.Group(v, at)
 		r.first, r.length, r.view, r.spot = c.boxes.Element(v.Index, first), uint64(end-first), v, at

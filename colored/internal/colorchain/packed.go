@@ -56,8 +56,7 @@ func (p *Packed) Color(x uint64) uint8 {
 	var m matching
 	p.loadBarrier(&m)
 	k, offset := m.boxes.Locate(x)
-	v := m.view(k)
-	return m.boxes.Color(v, m.boxes.At(v, offset))
+	return m.boxes.ColorAt(m.view(k), offset)
 }
 
 // SetColor changes the color of x and returns the old one.
@@ -66,9 +65,9 @@ func (p *Packed) SetColor(x uint64, color uint8) (old uint8) {
 	p.loadBarrier(&m)
 	k, offset := m.boxes.Locate(x)
 	v := m.view(k)
-	_, old, colors, done := m.edit(v, m.boxes.At(v, offset), color)
+	_, old, colors, done := m.boxes.Replace(v, m.boxes.At(v, offset), color)
 	if !done {
-		// Reshaping may overwrite any stash, and edit has touched none.
+		// Reshaping may overwrite any stash, and Replace has touched none.
 		c := Chain{matching: m}
 		c.loadLists()
 		c.reshape(v, offset, color, colors)

@@ -1,5 +1,11 @@
 package container
 
+import (
+	"bytes"
+
+	"github.com/choicepool/choicepool/colored/internal/radix"
+)
+
 // This file reads and changes single colors, which involves only their group.
 
 // A Spot is an element's place in a container, with a copy of its group, so that
@@ -75,12 +81,26 @@ func (a *Array) Color(v View, s Spot) uint8 {
 	return v.Header.color(a.codingOf(v).Digit(s.group, s.position))
 }
 
-// Replace changes the color at s to one that the container's header takes, and
-// returns the spot as it then is. It leaves the header to the caller. If remains
-// is true, the old color still occurs; if not, it may, in another group.
-func (a *Array) Replace(v View, s Spot, color uint8) (changed Spot, old uint8, remains bool) {
+// ColorAt is Color(v, At(v, offset)), in fewer steps.
+func (a *Array) ColorAt(v View, offset int) uint8 {
+	if v.Header.Full() {
+		i, position := a.full.split(offset)
+		return a.full.Digit(a.cells.Digits.Get(a.digitOf(v, i)), position)
+	}
+	s := a.At(v, offset)
+	return v.Header.color(a.deficient.Digit(s.group, s.position))
+}
+
+// Replace gives color to the element at s, if the header takes it, and returns the
+// spot as it then is and the colors that the container then has. Done reports that
+// the change is complete. If it is not, the caller must store those colors in the
+// header, or else Touch or Recode.
+func (a *Array) Replace(v View, s Spot, color uint8) (_ Spot, old uint8, colors ColorSet, done bool) {
 	c, digits := a.codingOf(v), &a.cells.Digits
 	from := c.Digit(s.group, s.position)
+	if old, colors = v.Header.color(from), v.Header.Colors(); !v.Header.takes(color) {
+		return s, old, colors, old == color
+	}
 	after := c.Replace(s.group, s.position, from, v.Header.code(color))
 	if i, _ := c.split(s.first); v.Header.Full() {
 		a.setDigit(v, i, after)
@@ -92,9 +112,25 @@ func (a *Array) Replace(v View, s Spot, color uint8) (changed Spot, old uint8, r
 	} else if a.fieldMask != 0 {
 		digits.Set(v.Index*a.length+uint64(f.digit), after)
 	}
+	s.group, colors = after, colors|1<<(color%MaxColors)
 	// The zeros that pad a last group are not elements.
-	found := c.Find(after, from, 0)
-	return Spot{s.first, s.position, after}, v.Header.color(from), found >= 0 && s.first+found < a.size
+	if found := c.Find(after, from, c.Near(s.position)); (found < 0 || s.first+found >= a.size) && !a.keeps(v, old, s) {
+		colors &^= 1 << old
+	}
+	return s, old, colors, colors == v.Header.Colors()
+}
+
+// keeps reports whether color still occurs, searching from the group of s on. The
+// tail counts as having every color.
+func (a *Array) keeps(v View, color uint8, s Spot) bool {
+	if v.Index >= a.count {
+		return true
+	}
+	_, found := a.Find(v, color, s.InGroup(0), a.size)
+	if !found && s.first > 0 {
+		_, found = a.Find(v, color, a.At(v, 0), s.first)
+	}
+	return found
 }
 
 // Find returns the first spot that has color, from s on and below the offset end.
@@ -103,15 +139,50 @@ func (a *Array) Find(v View, color uint8, s Spot, end int) (Spot, bool) {
 		return s, false
 	}
 	c, code := a.codingOf(v), v.Header.code(color)
-	for {
+	for missed := 1; ; missed++ {
 		if s.position = c.Find(s.group, code, s.position); s.position >= 0 {
 			return s, s.Offset() < end
 		}
-		if s.first+c.perGroup >= end {
+		next := s.first + c.perGroup
+		if missed == scanAfter && v.Header.Full() && !c.Binary() {
+			next = a.skipRuns(v, color, next, end)
+		}
+		if next >= end {
 			return s, false
 		}
-		s = a.At(v, s.first+c.perGroup)
+		s = a.At(v, next)
 	}
+}
+
+const (
+	// scanAfter is how many groups Find takes one by one. That gets it past the top.
+	scanAfter = len(Top{})
+	// scanRun is how many it then takes at a time.
+	scanRun = 16
+	// mostPerDigit bounds the elements in a digit whose base is no power of two.
+	mostPerDigit = 39
+)
+
+// skipRuns passes over the groups of a full container that lack color, from the one
+// at offset first on, as long as a run of them fits below end. It returns an offset
+// at which a group begins.
+func (a *Array) skipRuns(v View, color uint8, first, end int) int {
+	size := scanRun * a.full.perGroup
+	if first+size > end {
+		return first
+	}
+	var run [scanRun]uint64
+	var loose [scanRun*mostPerDigit + radix.Slack]uint8
+	for ; first+size <= end; first += size {
+		i, _ := a.full.split(first)
+		a.cells.Digits.Read(a.digitOf(v, i), run[:])
+		a.full.Unpack(loose[:], run[:])
+		if found := bytes.IndexByte(loose[:size], color); found >= 0 {
+			_, position := a.full.split(found)
+			return first + found - position
+		}
+	}
+	return first
 }
 
 // FindAround is Find over all offsets below end, beginning at start and wrapping.

@@ -74,8 +74,8 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 		offset, color := rng.IntN(a.size), want[rng.IntN(a.size)]
 		was := want[offset]
 		want[offset] = color
-		if _, old, remains := a.Replace(v, a.At(v, offset), color); old != was || remains && !bytes.Contains(want, []uint8{was}) {
-			t.Fatalf("Replace(%d, %d) = %d, %t; the color was %d", offset, color, old, remains, was)
+		if _, old, colors, _ := a.Replace(v, a.At(v, offset), color); old != was || colors.Has(was) != bytes.Contains(want, []uint8{was}) {
+			t.Fatalf("Replace(%d, %d) = %d, %#x; the color was %d", offset, color, old, colors, was)
 		}
 		end := min(a.size, offset+rng.IntN(70))
 		color = uint8(rng.IntN(MaxColors))
@@ -88,7 +88,7 @@ func exercise(t *testing.T, a *Array, rng *rand.Rand, v View, want []uint8) {
 		}
 	}
 	for offset, color := range want {
-		if got := a.Color(v, a.At(v, offset)); got != color {
+		if got := a.Color(v, a.At(v, offset)); got != color || a.ColorAt(v, offset) != color {
 			t.Fatalf("Color(%d) = %d, want %d", offset, got, color)
 		}
 	}
@@ -146,17 +146,35 @@ func TestEveryFormWithEveryMissingColor(t *testing.T) {
 }
 
 func TestPaddingIsNotTakenForAnElement(t *testing.T) {
-	eachLayout(t, func(t *testing.T, a *Array, _ *rand.Rand, colors int) {
-		if colors == 2 {
+	eachLayout(t, func(t *testing.T, a *Array, _ *rand.Rand, count int) {
+		if count == 2 {
 			return // a deficient container has no groups
 		}
 		v := a.Headed(0, a.Header(0).WithColors(0b11))
-		var remains bool
+		var colors ColorSet
 		for offset := range a.size {
-			_, _, remains = a.Replace(v, a.At(v, offset), 1)
+			_, _, colors, _ = a.Replace(v, a.At(v, offset), 1)
 		}
-		if _, found := a.FindAround(v, 0, 5, a.size); remains || found {
+		if _, found := a.FindAround(v, 0, 5, a.size); colors.Has(0) || found {
 			t.Error("color 0 is found after its last element has gone")
+		}
+	})
+}
+
+// A long search goes by runs, and must stop at the right group of the right run.
+func TestFindReachesALoneElementFromAnywhere(t *testing.T) {
+	eachLayout(t, func(t *testing.T, a *Array, rng *rand.Rand, _ int) {
+		v := a.Guest(2, 1) // all of whose digits are 0
+		a.StoreTop(v, Top{})
+		for range 100 {
+			lone, start, end := rng.IntN(a.size), rng.IntN(a.size)>>rng.IntN(8), a.size-rng.IntN(a.size)>>rng.IntN(16)
+			a.Replace(v, a.At(v, lone), 1)
+			if got, ok := a.Find(v, 1, a.At(v, start), end); ok != (start <= lone && lone < end) || ok && got.Offset() != lone {
+				t.Fatalf("Find from %d to %d = %d, %t; the element is %d", start, end, got.Offset(), ok, lone)
+			}
+			if _, _, colors, done := a.Replace(v, a.At(v, lone), 0); done || colors.Has(1) {
+				t.Fatalf("color 1 stays when %d loses it", lone)
+			}
 		}
 	})
 }

@@ -49,8 +49,8 @@ func (h Header) WithColors(colors ColorSet) Header {
 // anew. For the full form it is no color.
 func (h Header) Skipped() uint8 { return uint8(h >> skippedShift) }
 
-// Takes reports whether Replace can put color into the container as it is.
-func (h Header) Takes(color uint8) bool { return !h.Blank() && color != h.Skipped() }
+// takes reports whether Replace can put color into the container as it is.
+func (h Header) takes(color uint8) bool { return !h.Blank() && color != h.Skipped() }
 
 // Full reports whether the container is coded with all colors.
 func (h Header) Full() bool { return h.Skipped() == skipsNone }

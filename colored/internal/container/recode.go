@@ -25,6 +25,8 @@ const (
 
 	// looseRoom covers the padding of a last group, and radix.Slack.
 	looseRoom = 72
+	// groupBatch is how many groups of the deficient form are converted at a time.
+	groupBatch = 32
 )
 
 // Recode gives color to the element at offset in a whole container, and codes the
@@ -75,9 +77,7 @@ func (d *draft) recode(v View, offset int, color uint8, colors ColorSet) (h Head
 	from := uint64(d.top) // the first digit to store
 	if colors == d.all {
 		h = d.fullHeader
-		for i := range d.digits[:d.length] {
-			d.digits[i] = d.full.Pack(d.loose[i*d.full.perGroup:])
-		}
+		d.full.Pack(d.digits[:d.length], d.loose)
 		copy(top[:], d.digits[:d.top])
 	} else {
 		h = deficientHeader(colors, d.all)
@@ -92,17 +92,21 @@ func (d *draft) decodeFull(v View) {
 	top := d.LoadTop(v)
 	copy(d.digits, top[:d.top])
 	d.cells.Digits.Read(v.Index*d.length+uint64(d.top), d.digits[d.top:d.length])
-	for i, x := range d.digits[:d.length] {
-		d.full.Unpack(d.loose[i*d.full.perGroup:], x)
-	}
+	d.full.Unpack(d.loose, d.digits[:d.length])
 }
 
 func (d *draft) decodeDeficient(v View) {
 	body := 1 + uint64(d.top)
 	d.cells.Digits.Read(v.Index*d.length+body, d.digits[body:d.length])
-	for i, f := range d.fields {
-		x := d.digits[f.digit]>>(f.shift%64) | d.digits[f.digit+1]<<1<<((f.room-1)%64)
-		d.deficient.Unpack(d.loose[i*d.deficient.perGroup:], x&d.fieldMask)
+	digits, first := d.digits, 0
+	var groups [groupBatch]uint64
+	for fields := d.fields; len(fields) > 0; first += groupBatch * d.deficient.perGroup {
+		count := min(len(fields), groupBatch)
+		for i, f := range fields[:count] {
+			groups[i] = (digits[f.digit]>>(f.shift%64) | digits[f.digit+1]<<1<<((f.room-1)%64)) & d.fieldMask
+		}
+		d.deficient.Unpack(d.loose[first:], groups[:count])
+		fields = fields[count:]
 	}
 	d.shiftColors(v.Header.Skipped(), 1)
 }
@@ -111,10 +115,16 @@ func (d *draft) encodeDeficient(skipped uint8) {
 	d.shiftColors(skipped, -1)
 	clear(d.loose[d.size:][:looseRoom])
 	clear(d.digits[:d.length])
-	for i, f := range d.fields {
-		x := d.deficient.Pack(d.loose[i*d.deficient.perGroup:])
-		d.digits[f.digit] |= x << (f.shift % 64) & d.digitMask
-		d.digits[f.digit+1] = x >> 1 >> ((f.room - 1) % 64)
+	digits, first := d.digits, 0
+	var groups [groupBatch]uint64
+	for fields := d.fields; len(fields) > 0; first += groupBatch * d.deficient.perGroup {
+		count := min(len(fields), groupBatch)
+		d.deficient.Pack(groups[:count], d.loose[first:])
+		for i, f := range fields[:count] {
+			digits[f.digit] |= groups[i] << (f.shift % 64) & d.digitMask
+			digits[f.digit+1] = groups[i] >> 1 >> ((f.room - 1) % 64)
+		}
+		fields = fields[count:]
 	}
 }
 

@@ -6,11 +6,12 @@
 // the binary fraction v/b^k by one multiplication with a reciprocal.
 // Multiplying that fraction by b^i and dropping the integer part removes its
 // first i digits; multiplying by b^j and keeping the integer part yields the
-// next j. A small table then spreads those j digits over the bytes of a word,
-// where they are compared all at once.
+// next j. Those j digits are then spread over the bytes of a word, where they are
+// compared all at once. Up to base 5 a small table spreads them; above, where it
+// would hold too few, more multiplications do.
 //
 // Digit and Replace take a few instructions. Find, Unpack and Pack take one
-// step for every two to eight digits; in a base that is a power of two, Find
+// step for every four to eight digits; in a base that is a power of two, Find
 // takes one step in all.
 package radix
 
@@ -25,6 +26,8 @@ const (
 
 	// maxTable bounds a Code's table, so that it stays in the nearest cache.
 	maxTable = 729
+	// maxTableBase is the last base of which such a table has four digits.
+	maxTableBase = 5
 
 	eachByte = 0x0101010101010101
 	// noDigit fills the bytes of a table entry that stand for no digit.
@@ -46,6 +49,11 @@ type Code struct {
 
 	step   int      // digits in a table entry
 	spread []uint64 // spread[v] has the step digits of v, one a byte, the first lowest
+
+	// Without a table: 2^24/base^2 and 2^12/base, rounded up.
+	pairReciprocal, digitReciprocal uint64
+
+	lastNear int // the last position that Near returns
 
 	power [65]uint64 // base^i mod 2^64
 }
@@ -94,7 +102,14 @@ func New(base, digits int) *Code {
 		c.part++
 		c.roundUp = 1
 	}
-	c.buildTable()
+	if base <= maxTableBase {
+		c.buildTable()
+	} else {
+		c.step, c.pairReciprocal, c.digitReciprocal = 8, (1<<24-1)/c.power[2]+1, (1<<12-1)/c.base+1
+	}
+	if c.fieldBits == 0 {
+		c.lastNear = max(0, digits-c.step)
+	}
 	return c
 }
 
@@ -111,6 +126,22 @@ func (c *Code) buildTable() {
 		}
 		c.spread[v] = entry
 	}
+}
+
+// spreadFours turns two numbers of four digits, one in each half of x, into eight
+// digits, one a byte. It halves all numbers at once, twice.
+func (c *Code) spreadFours(x uint64) uint64 {
+	high := x * c.pairReciprocal >> 24 & 0x000000ff000000ff
+	x = high | (x-high*c.power[2])<<16
+	high = x * c.digitReciprocal >> 12 & 0x000f000f000f000f
+	return high | (x-high*c.base)<<8
+}
+
+// nextFours takes twice four digits off the fraction f, for spreadFours.
+func (c *Code) nextFours(f uint64) (fours, rest uint64) {
+	first, f := bits.Mul64(f, c.power[4])
+	second, f := bits.Mul64(f, c.power[4])
+	return first | second<<32, f
 }
 
 // fraction returns an f with v <= f * base^digits / 2^64 < v+1, so that f/2^64
@@ -150,8 +181,14 @@ func (c *Code) Find(v uint64, digit uint8, start int) int {
 	f, want, scale := c.fraction(v)*c.power[start], uint64(digit)*eachByte, uint64(len(c.spread))
 	for i := start; i < c.digits; i += c.step {
 		var next uint64
-		next, f = bits.Mul64(f, scale)
-		if equal := 0x80 * eachByte &^ ((c.spread[next] ^ want) + 0x7f*eachByte); equal != 0 {
+		if scale != 0 {
+			next, f = bits.Mul64(f, scale)
+			next = c.spread[next]
+		} else {
+			next, f = c.nextFours(f)
+			next = c.spreadFours(next)
+		}
+		if equal := 0x80 * eachByte &^ ((next ^ want) + 0x7f*eachByte); equal != 0 {
 			if i += bits.TrailingZeros64(equal) / 8; i < c.digits {
 				return i
 			}
@@ -160,30 +197,49 @@ func (c *Code) Find(v uint64, digit uint8, start int) int {
 	return -1
 }
 
+// Binary reports whether the base is a power of two.
+func (c *Code) Binary() bool { return c.fieldBits != 0 }
+
+// Near returns where to start a Find that any position will satisfy, so that its
+// first step looks at as many digits as it can, from about position on.
+func (c *Code) Near(position int) int { return min(position, c.lastNear) }
+
 // fieldReciprocal[f] is 256/f, rounded up.
 var fieldReciprocal = [...]int{1: 256, 2: 128, 3: 86, 4: 64}
 
-// Unpack stores the digits of v in dst, one a byte. It needs Slack more bytes
-// than that, and leaves them with arbitrary values below 128.
-func (c *Code) Unpack(dst []uint8, v uint64) {
-	f, scale := c.fraction(v), uint64(len(c.spread))
-	for i := 0; i < c.digits; i += c.step {
-		var next uint64
-		next, f = bits.Mul64(f, scale)
-		binary.LittleEndian.PutUint64(dst[i:], c.spread[next])
+// Unpack stores the digits of the numbers in dst, one a byte. It needs Slack more
+// bytes than that, and leaves them with arbitrary values below 128.
+func (c *Code) Unpack(dst []uint8, numbers []uint64) {
+	digits, step, spread := c.digits, c.step, c.spread
+	for n, v := range numbers {
+		f, end := c.fraction(v), (n+1)*digits
+		if spread != nil {
+			for i := n * digits; i < end; i += step {
+				v, f = bits.Mul64(f, uint64(len(spread)))
+				binary.LittleEndian.PutUint64(dst[i:i+8], spread[v])
+			}
+			continue
+		}
+		for i := n * digits; i < end; i += 8 {
+			v, f = c.nextFours(f)
+			binary.LittleEndian.PutUint64(dst[i:i+8], c.spreadFours(v))
+		}
 	}
 }
 
-// Pack returns the number whose digits are the first bytes of src, which
-// must have at least eight.
-func (c *Code) Pack(src []uint8) uint64 {
+// Pack is the inverse of Unpack. It may read the slack, but ignores it.
+func (c *Code) Pack(numbers []uint64, src []uint8) {
 	// The first step takes the odd digits, behind leading zeros.
-	odd := (c.digits-1)%8 + 1
-	v := c.join(binary.LittleEndian.Uint64(src) << (64 - 8*odd))
-	for src = src[odd:c.digits]; len(src) >= 8; src = src[8:] {
-		v = v*c.power[8] + c.join(binary.LittleEndian.Uint64(src))
+	digits, odd := c.digits, (c.digits-1)%8+1
+	zeros := uint(64-8*odd) % 64
+	for n := range numbers {
+		i, end := n*digits, (n+1)*digits
+		v := c.join(binary.LittleEndian.Uint64(src[i:i+8]) << zeros)
+		for i += odd; i < end; i += 8 {
+			v = v*c.power[8] + c.join(binary.LittleEndian.Uint64(src[i:i+8]))
+		}
+		numbers[n] = v
 	}
-	return v
 }
 
 // join turns eight digits, one a byte, into a number, by joining neighbors

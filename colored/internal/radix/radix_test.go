@@ -2,8 +2,10 @@ package radix
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -47,11 +49,12 @@ func checkNumber(t *testing.T, code *Code, s []uint8, digit uint8) {
 	t.Helper()
 	base := int(code.base)
 	v := horner(s, base)
-	if got := code.Pack(append(s[:len(s):len(s)], "garbage"...)); got != v {
+	twice, got := bytes.Repeat(s, 2), make([]uint64, 2)
+	if code.Pack(got, append(bytes.Clone(twice), "garbage!"...)); got[0] != v || got[1] != v {
 		t.Fatalf("base %d: Pack(%v) = %d, want %d", base, s, got, v)
 	}
-	unpacked := make([]uint8, len(s)+Slack)
-	if code.Unpack(unpacked, v); !bytes.Equal(unpacked[:len(s)], s) {
+	unpacked := make([]uint8, len(twice)+Slack)
+	if code.Unpack(unpacked, got); !bytes.Equal(unpacked[:len(twice)], twice) {
 		t.Fatalf("base %d: Unpack gives %v, want %v", base, unpacked, s)
 	}
 	for i, old := range s {
@@ -70,6 +73,18 @@ func checkNumber(t *testing.T, code *Code, s []uint8, digit uint8) {
 			t.Fatalf("base %d: replacing digit %d gives %d, want %v", base, i, got, s)
 		}
 		s[i] = old
+	}
+}
+
+func TestSpreadFoursIsExactForEveryNumber(t *testing.T) {
+	for base := maxTableBase + 1; base <= 16; base++ {
+		code := New(base, 8)
+		for v, last := uint64(0), code.power[4]-1; v <= last; v++ {
+			s := binary.LittleEndian.AppendUint64(nil, code.spreadFours(v|(last-v)<<32))
+			if int(slices.Max(s)) >= base || horner(s[:4], base) != v || horner(s[4:], base) != last-v {
+				t.Fatalf("base %d: %d and %d give %v", base, v, last-v, s)
+			}
+		}
 	}
 }
 
