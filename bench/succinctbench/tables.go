@@ -16,7 +16,7 @@ const batch = 1 << 16
 // Tables returns the comparison for three and four colors, at a size that fits
 // the caches and at one that does not.
 func Tables() []harness.Table {
-	return []harness.Table{table(3, 20), table(4, 20), table(3, 26), table(4, 26)}
+	return []harness.Table{table(3, 20), table(4, 20), table(3, 26), table(4, 26), worstTable()}
 }
 
 func table(colors, logN int) harness.Table {
