@@ -11,17 +11,26 @@ import (
 )
 
 // FuzzForest holds both searches to a queue's forest. The vertices that have
-// edges are spread out, so that they lie in one container or in many.
+// edges are spread out, so that they lie in one container or in many. Some get
+// a crowd of leaves, which makes the level after theirs too wide for a plain list.
 func FuzzForest(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
 		used, spacing, directed := 2+s.Below(255), 1+s.Below(200), s.Bool()
 		vertex := func() uint64 { return s.Below(used) * spacing }
 		roots := []uint64{vertex(), vertex(), vertex()}
 		var edges []graph.Edge
+		order := used * spacing
+		for range s.Below(4) {
+			hub := vertex()
+			for range 2900 + s.Below(256) {
+				edges = append(edges, graph.Edge{From: uint32(hub), To: uint32(order)})
+				order++
+			}
+		}
 		for s.More() {
 			edges = append(edges, graph.Edge{From: uint32(vertex()), To: uint32(vertex())})
 		}
-		g := graph.New(int(used*spacing), edges, directed)
+		g := graph.New(int(order), edges, directed)
 
 		var want *model.Forest
 		visit := func(v bfs.Visit) bool {

@@ -69,16 +69,23 @@ func newSearch(g Graph, visit func(Visit) bool) (search, error) {
 	return search{order: g.Order(), visit: visit}, nil
 }
 
+// A coloring is either search's dictionary.
+type coloring interface {
+	Color(v uint64) colored.Color
+	Count(c colored.Color) uint64
+}
+
 // run starts a tree at each root that is still unseen, and has grow finish it.
-func (s *search) run(roots iter.Seq[uint64], color func(uint64) colored.Color, grow func(root uint64) error) error {
-	if roots == nil {
+func (s *search) run(roots iter.Seq[uint64], colors coloring, grow func(root uint64) error) error {
+	ascending := roots == nil
+	if ascending {
 		roots = s.ascending
 	}
 	for root := range roots {
 		if root >= s.order {
 			return fmt.Errorf("%w: root %d is not in [0, %d)", ErrOutOfRange, root, s.order)
 		}
-		if color(root) != unseen {
+		if colors.Color(root) != unseen {
 			continue
 		}
 		if !s.visit(Visit{Parent: root, Vertex: root, Tree: s.tree}) {
@@ -88,6 +95,9 @@ func (s *search) run(roots iter.Seq[uint64], color func(uint64) colored.Color, g
 			break
 		} else if err != nil {
 			return err
+		}
+		if ascending && colors.Count(unseen) == 0 {
+			break
 		}
 		s.tree++
 	}

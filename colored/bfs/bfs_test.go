@@ -2,6 +2,7 @@ package bfs_test
 
 import (
 	"errors"
+	"fmt"
 	"iter"
 	"math"
 	"math/rand/v2"
@@ -27,6 +28,9 @@ func forest(g bfs.InOutGraph, roots iter.Seq[uint64], visit func(bfs.Visit) bool
 func eachSearcher(t *testing.T, test func(*testing.T, searcher)) {
 	t.Run("Forest", func(t *testing.T) { test(t, forest) })
 	t.Run("SuccinctForest", func(t *testing.T) { test(t, bfs.SuccinctForest) })
+	for _, room := range []uint64{1, 7} {
+		t.Run(fmt.Sprint("SuccinctForest with a queue of ", room), func(t *testing.T) { test(t, bfs.SuccinctForestWithQueue(room)) })
+	}
 }
 
 func keepGoing(bfs.Visit) bool { return true }
@@ -76,9 +80,9 @@ func TestShapesAgainstAQueue(t *testing.T) {
 		check(t, search, graph.Path(3), []uint64{})
 		check(t, search, graph.Path(3000), []uint64{1700})
 		check(t, search, graph.Grid(70), nil)
-		// Levels just below, at and above the length of Forest's shortlist, each
-		// vertex with a child of its own.
-		for width := uint32(1023); width <= 1026; width++ {
+		// Levels just below, at and above the length of Forest's shortlist and of
+		// SuccinctForest's queue, each vertex with a child of its own.
+		for _, width := range []uint32{1023, 1024, 1025, 1026, 3071, 3072, 3073} {
 			var edges []graph.Edge
 			for v := range 3 * width {
 				edges = append(edges, graph.Edge{From: max(v+1, width) - width, To: v + 1})
@@ -137,6 +141,11 @@ func TestBadInput(t *testing.T) {
 	path := lists{{1}, {2}, {}}
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {3}, {1}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 3 to 1")
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {}, {1}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
+	// Vertex 2 is in a wide level.
+	fork, wide := lists{{1, 2}, {}, {3}, {}}, bfs.SuccinctForestWithQueue(1)
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {4}, {2}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 4 to 2")
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {}, {2}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
+	expect(t, wide(twoWay{lists{{1, 2}, {}, {3}}, lists{{}, {0}, {0}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 2 to 3")
 }
 
 // counted counts the edges that a search reads.

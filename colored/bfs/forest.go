@@ -41,7 +41,7 @@ func Forest(g Graph, roots iter.Seq[uint64], visit func(Visit) bool) error {
 	room := min(s.order, shortlistLen)
 	f := levelSearch{search: s, graph: g, colors: colors, current: make([]uint64, 0, room), next: make([]uint64, 0, room)}
 	defer colors.Close()
-	return f.run(roots, colors.Color, f.grow)
+	return f.run(roots, colors, f.grow)
 }
 
 // A levelSearch empties one level while it fills the next.
