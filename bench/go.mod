@@ -11,6 +11,7 @@ require (
 	github.com/cilium/cilium v1.20.5
 	github.com/docker/docker v28.5.2+incompatible
 	github.com/jackc/puddle/v2 v2.2.4
+	go.etcd.io/bbolt v1.5.0
 	golang.org/x/sync v0.25.0
 	modernc.org/memory v1.13.2
 )

@@ -8,6 +8,7 @@ import (
 	"github.com/choicepool/choicepool/bench/colorbench"
 	"github.com/choicepool/choicepool/bench/concurrentbench"
 	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/bench/ledgerbench"
 	"github.com/choicepool/choicepool/bench/poolbench"
 	"github.com/choicepool/choicepool/bench/setbench"
 	"github.com/choicepool/choicepool/bench/slabbench"
@@ -20,6 +21,7 @@ func allTables() []harness.Table {
 	return slices.Concat(
 		poolbench.Tables(),
 		concurrentbench.Tables(),
+		ledgerbench.Tables(),
 		setbench.Tables(),
 		colorbench.Tables(),
 		slabbench.Tables(),
