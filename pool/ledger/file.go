@@ -27,12 +27,12 @@ type fileStore[T pool.ID] struct {
 
 	mu      sync.Mutex // taken after io; rev changes only under both
 	rev     int64
-	written []Record[T] // by rev; nil if that is not known
-	wake    chan struct{}
+	written []Record[T] // by rev, for a watch that starts late; nil if not known
+	watcher func()      // called under mu at each revision
 }
 
 func openFile[T pool.ID](ctx context.Context, path string) (Store[T], error) {
-	s := &fileStore[T]{path: path, rev: 1, wake: make(chan struct{}, 1)}
+	s := &fileStore[T]{path: path, rev: 1, watcher: func() {}}
 	var err error
 	s.file, err = boltfile.Open(ctx, path, func(tx *bbolt.Tx) error {
 		if _, err := tx.CreateBucket([]byte(recordBucket)); err != nil {
@@ -52,8 +52,8 @@ func openFile[T pool.ID](ctx context.Context, path string) (Store[T], error) {
 
 // describe gives an error the file's name and its kind.
 func (s *fileStore[T]) describe(err error) error {
-	var unreadable boltfile.Unreadable
-	var fault fileFault
+	var unreadable boltfile.UnreadableError
+	var fault fileError
 	switch {
 	case err == nil:
 		return nil
@@ -68,7 +68,7 @@ func (s *fileStore[T]) describe(err error) error {
 // buckets returns the file's contents.
 func buckets(tx *bbolt.Tx) (h head, heads, records *bbolt.Bucket, err error) {
 	if heads = tx.Bucket([]byte(headBucket)); heads == nil {
-		return h, nil, nil, boltfile.Foreign
+		return h, nil, nil, boltfile.ErrForeign
 	}
 	h, err = decodeHead(heads.Get([]byte(headKey)))
 	if records = tx.Bucket([]byte(recordBucket)); records == nil && err == nil {
@@ -118,25 +118,29 @@ func (s *fileStore[T]) scan(ctx context.Context, tx *bbolt.Tx) (Snapshot[T], err
 	return snapshot, refusal
 }
 
-// Watch needs to remember only one commit: a ledger sees each before the next.
+// Watch has apply called by the commit itself, which spares waking a goroutine. It
+// can start one commit behind, and a ledger sees each before it makes the next.
 func (s *fileStore[T]) Watch(ctx context.Context, after int64, apply func(int64, []Record[T])) error {
-	for {
-		s.mu.Lock()
-		rev, written := s.rev, s.written
-		s.mu.Unlock()
-		if rev != after {
-			if rev != after+1 || written == nil {
-				return errors.New("ledger: a commit is not in memory")
-			}
-			apply(rev, written)
-			after = rev
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	s.setWatcher(func() {
+		if s.rev == after+1 && s.written != nil {
+			after++
+			apply(after, s.written)
+		} else if s.rev != after {
+			stop(errors.New("ledger: a commit is not in memory"))
 		}
-		select {
-		case <-s.wake:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
+	})
+	<-ctx.Done()
+	s.setWatcher(func() {})
+	return context.Cause(ctx)
+}
+
+func (s *fileStore[T]) setWatcher(watcher func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.watcher = watcher
+	watcher()
 }
 
 func (s *fileStore[T]) Head(context.Context) (int64, error) {
@@ -208,12 +212,9 @@ func (s *fileStore[T]) settle() error {
 
 func (s *fileStore[T]) advance(written []Record[T]) {
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.rev, s.written = s.rev+1, written
-	s.mu.Unlock()
-	select {
-	case s.wake <- struct{}{}:
-	default:
-	}
+	s.watcher()
 }
 
 func (s *fileStore[T]) Limit() int { return 4096 }

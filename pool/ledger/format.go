@@ -57,7 +57,7 @@ func decodeHead(b []byte) (head, error) {
 	}
 	switch version := bigEndian.Uint32(b); {
 	case version > fileVersion:
-		return head{}, fileFault{pool.ErrVersion, fmt.Sprintf("is from a newer version: its format is %d, and this program reads %d", version, fileVersion)}
+		return head{}, fileError{pool.ErrVersion, fmt.Sprintf("is from a newer version: its format is %d, and this program reads %d", version, fileVersion)}
 	case version == 0 || end != 20 && end != 20+keyBytes:
 		return head{}, boltfile.Damaged("its head is malformed")
 	}
@@ -86,7 +86,7 @@ func decodeKey[T pool.ID](key []byte) (T, error) {
 	if negative {
 		text = fmt.Sprint(int64(bits))
 	}
-	return 0, fileFault{pool.ErrOutOfRange, fmt.Sprintf("holds ID %s, which does not fit the type %T", text, id)}
+	return 0, fileError{pool.ErrOutOfRange, fmt.Sprintf("holds ID %s, which does not fit the type %T", text, id)}
 }
 
 func encodeValue[T pool.ID](r Record[T]) []byte {
@@ -104,7 +104,7 @@ func decodeRecord[T pool.ID](key, value []byte) (Record[T], error) {
 	return Record[T]{ID: id, Owner: string(value[timeBytes:]), Time: time.Unix(0, int64(bigEndian.Uint64(value)))}, nil
 }
 
-// A fileFault is a reason to refuse a sound file. Its text follows the file's name.
-type fileFault kindError
+// A fileError is a reason to refuse a sound file. Its text follows the file's name.
+type fileError kindError
 
-func (f fileFault) Error() string { return f.text }
+func (f fileError) Error() string { return f.text }

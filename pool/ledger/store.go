@@ -25,6 +25,7 @@ type Store[T pool.ID] interface {
 	// Watch calls apply for every revision later than after that changed a record
 	// or was made by Commit, in order, with the records as that revision left
 	// them. One call may cover several whole revisions, and then names the last.
+	// Calls come one at a time, from any goroutine, and do not use the store.
 	// Watch returns when it cannot go on without a gap, and the ledger loads again.
 	Watch(ctx context.Context, after int64, apply func(rev int64, records []Record[T])) error
 

@@ -10,17 +10,17 @@ import (
 	"os"
 )
 
-// Unreadable says why a file's contents cannot be used, as in "is truncated".
-type Unreadable string
+// UnreadableError says why a file's contents cannot be used, as in "is truncated".
+type UnreadableError string
 
-func (u Unreadable) Error() string { return string(u) }
+func (u UnreadableError) Error() string { return string(u) }
 
-// Foreign is the error for a file that something else wrote.
-const Foreign Unreadable = "is not a ledger"
+// ErrForeign is the error for a file that something else wrote.
+const ErrForeign UnreadableError = "is not a ledger"
 
 // Damaged returns the error for contents that are wrong in the way described.
 func Damaged(format string, args ...any) error {
-	return Unreadable("is damaged: " + fmt.Sprintf(format, args...))
+	return UnreadableError("is damaged: " + fmt.Sprintf(format, args...))
 }
 
 // bbolt's format, version 2. Its integers have the byte order of the machine.
@@ -47,10 +47,10 @@ func readHeader(file *os.File) (header, error) {
 		return header{}, err
 	}
 	if size == 0 {
-		return header{}, Unreadable("is empty, so truncated or not a ledger; remove it to start a new one")
+		return header{}, UnreadableError("is empty, so truncated or not a ledger; remove it to start a new one")
 	}
 	h, err := headerAt(file, 0)
-	if errors.Is(err, Foreign) {
+	if errors.Is(err, ErrForeign) {
 		for at := int64(1 << 10); at <= 1<<16; at *= 2 {
 			if _, err := headerAt(file, at); err == nil {
 				return h, Damaged("its first header is gone")
@@ -64,7 +64,7 @@ func readHeader(file *os.File) (header, error) {
 	switch {
 	case size < 2*h.pageSize:
 		return h, truncated(size)
-	case errors.Is(err, Foreign):
+	case errors.Is(err, ErrForeign):
 		return h, Damaged("its second header is gone")
 	case err != nil:
 		return h, err
@@ -79,7 +79,7 @@ func readHeader(file *os.File) (header, error) {
 	return h, nil
 }
 
-func truncated(size int64) error { return Unreadable(fmt.Sprintf("is truncated, at %d bytes", size)) }
+func truncated(size int64) error { return UnreadableError(fmt.Sprintf("is truncated, at %d bytes", size)) }
 
 func headerAt(file *os.File, at int64) (header, error) {
 	var page [headerBytes]byte
@@ -95,15 +95,15 @@ func headerAt(file *os.File, at int64) (header, error) {
 	}
 	switch {
 	case order.Uint32(b) == bits.ReverseBytes32(magic):
-		return h, Unreadable("was written on a machine of the other byte order")
+		return h, UnreadableError("was written on a machine of the other byte order")
 	case order.Uint32(b) != magic:
-		return h, Foreign
+		return h, ErrForeign
 	case n < headerBytes:
 		return h, truncated(at + int64(n))
 	case order.Uint64(b[56:]) != sum.Sum64() || h.pageSize < headerBytes:
 		return h, Damaged("the header at byte %d fails its checksum", at)
 	case order.Uint32(b[4:]) != 2:
-		return h, Foreign
+		return h, ErrForeign
 	}
 	return h, nil
 }

@@ -92,7 +92,7 @@ func explain(path string, err error) error {
 		return err
 	}
 	defer file.Close()
-	if _, why := readHeader(file); errors.As(why, new(Unreadable)) {
+	if _, why := readHeader(file); errors.As(why, new(UnreadableError)) {
 		return why
 	}
 	return err
