@@ -1,6 +1,8 @@
 package arena
 
-import "github.com/choicepool/choicepool/internal/invariants"
+import (
+	"github.com/choicepool/choicepool/internal/inline"
+)
 
 // maxAlignBytes is what the first word of an arena is aligned to.
 const maxAlignBytes = 4096
@@ -12,45 +14,59 @@ type request struct {
 	dirty int // so many words at the start may hold anything; the rest must be zeros
 }
 
-func plain(words int, zeroed bool) request {
-	if zeroed {
-		return request{words: words, align: 1}
-	}
-	return request{words: words, align: 1, dirty: words}
-}
-
 // alloc itself serves a small block that fits the current span and makes no new peak.
 func (l *lane) alloc(words int, zeroed bool) ([]uint64, error) {
-	if l == nil || uint(words-1) >= maxSmall {
-		return l.allocOther(plain(words, zeroed))
-	}
-	c, asked := &l.classes[classOf[words-1]], l.asked+words
-	// high is within the credit, so one comparison guards the peak and the capacity.
-	if asked > l.high {
-		return l.allocOther(plain(words, zeroed))
-	}
-	if c.currentIsFull() {
-		return l.allocOther(plain(words, zeroed))
-	}
-	l.asked = asked
-	block := l.takeSlot(c.current, words)
-	if invariants.Enabled {
-		defer l.audit()
-	}
-	// For short blocks, storing some words twice costs less than calling clear.
-	switch {
-	case !zeroed:
-	case words <= 4:
-		block[0], block[uint(words-1)/2], block[uint(words)/2], block[words-1] = 0, 0, 0, 0
-	case words <= 32:
-		for rest := block; len(rest) > 4; rest = rest[4:] {
-			*(*[4]uint64)(rest) = [4]uint64{}
+	return inline.Call2(func() ([]uint64, error) {
+		// high is within the credit, so one comparison guards the peak and the capacity.
+		if l != nil && words > 0 && words <= maxSmall && l.asked+words <= l.high {
+			c := &l.classes[classOf[words-1]]
+			if span, vacancy := c.current, c.vacancy(); vacancy != 0 {
+				l.asked += words
+				room := l.takeSlot(span, vacancy, words)
+				if zeroed {
+					zeroSmall(room, words)
+				}
+				l.audit()
+				return room[:words:words], nil
+			}
 		}
-		*(*[4]uint64)(block[words-4:]) = [4]uint64{}
-	default:
-		clear(block)
+		return l.allocSlowly(words, zeroed)
+	})
+}
+
+// zeroSmall is clear. For short blocks, storing some words twice costs less than that call.
+func zeroSmall(room *[maxSmall]uint64, words int) {
+	inline.Do(func() {
+		switch last := uint(words - 1); {
+		case last < 4:
+			room[0], room[last/2], room[(last+1)/2], room[last] = 0, 0, 0, 0
+		case last < 8:
+			*(*[4]uint64)(room[:]) = [4]uint64{}
+			*(*[4]uint64)(room[last-3:]) = [4]uint64{}
+		case last < 16:
+			*(*[8]uint64)(room[:]) = [8]uint64{}
+			*(*[8]uint64)(room[last-7:]) = [8]uint64{}
+		case last < 32:
+			*(*[16]uint64)(room[:]) = [16]uint64{}
+			*(*[16]uint64)(room[last-15:]) = [16]uint64{}
+		default:
+			clear(room[:words])
+		}
+	})
+}
+
+func (l *lane) allocSlowly(words int, zeroed bool) ([]uint64, error) {
+	// Most often, all that is wrong is a full span.
+	if l != nil && words > 0 && words <= maxSmall && l.asked+words <= l.high {
+		if !l.refill(classOf[words-1]) {
+			return nil, ErrExhausted
+		}
+		return l.alloc(words, zeroed)
 	}
-	return block, nil
+	if zeroed {
+		return l.allocOther(request{words: words, align: 1})
+	}
+	return l.allocOther(request{words: words, align: 1, dirty: words})
 }
 
 func (l *lane) allocAligned(words, alignBytes int) ([]uint64, error) {
@@ -102,10 +118,11 @@ func (l *lane) obtain(want request) []uint64 {
 		return block
 	}
 	class := classFor(want.words, rounded)
-	if l.classes[class].currentIsFull() && !l.refill(class) {
+	c := &l.classes[class]
+	if c.currentIsFull() && !l.refill(class) {
 		return nil
 	}
-	block := l.takeSlot(l.classes[class].current, want.words)
+	block := l.takeSlot(c.current, c.vacancy(), want.words)[:want.words:want.words]
 	clear(block[want.dirty:])
 	return block
 }

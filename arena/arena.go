@@ -73,7 +73,7 @@ func (a *Arena) Realloc(block []uint64, words int) ([]uint64, error) {
 // arena's, part of a block, or a block that is already free. But once a freed
 // block has been handed out again with the same size, the old slice and the new
 // one are equal, and Free cannot tell them apart.
-func (a *Arena) Free(block []uint64) error { return a.lane.free(block) }
+func (a *Arena) Free(block []uint64) error { return a.lane.free(block, false) }
 
 // Reset frees every block in constant time. The memory stays resident for the
 // blocks to come; [Arena.Trim] gives it back. Reset panics on a closed arena.

@@ -117,14 +117,14 @@ func (h *hub) alloc(words int, zeroed bool) ([]uint64, error) {
 // free is serve, written out for speed.
 func (h *hub) free(block []uint64) error {
 	if h == nil || invariants.Enabled {
-		_, err := h.serve(block, func(l *lane) ([]uint64, error) { return nil, l.free(block) })
+		_, err := h.serve(block, func(l *lane) ([]uint64, error) { return nil, l.free(block, true) })
 		return err
 	}
 	l := h.enter()
-	err := l.free(block)
+	err := l.free(block, true)
 	for err != nil && isElsewhere(err) {
 		l = l.handOver(block)
-		err = l.free(block)
+		err = l.free(block, true)
 	}
 	h.leave(l)
 	return err

@@ -2,7 +2,6 @@ package arena
 
 import (
 	"errors"
-	"math/bits"
 
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
@@ -12,8 +11,17 @@ import (
 // errElsewhere sends a Concurrent on to the lane that ownerOf names.
 var errElsewhere = errors.New("arena: the block is another lane's")
 
-// peek returns the record that the page table names for a word, and that record's
-// lane, or 0 if there is none among runs.
+// spanAt returns the record that the page table names for a word, if it is among runs.
+func spanAt(owners []runID, runs []run, offset uint) (*run, bool) {
+	if page := offset / pageWords; page < uint(len(owners)) {
+		if id := uint(peek(&owners[page])); id < uint(len(runs)) {
+			return &runs[id], true
+		}
+	}
+	return nil, false
+}
+
+// peek reads an entry of the page table, or a record's lane.
 //
 // It holds no lock for either, so for a word outside the caller's own spans the
 // reads race with other lanes. That is sound: each yields some value that was
@@ -21,71 +29,47 @@ var errElsewhere = errors.New("arena: the block is another lane's")
 // lock. So a caller that sees its own ID has the record to itself.
 //
 //go:norace
-func peek(owners []runID, runs []run, offset uint) (*run, laneID) {
-	if page := offset / pageWords; page < uint(len(owners)) {
-		if id := uint(owners[page]); id < uint(len(runs)) {
-			return &runs[id], runs[id].lane
-		}
-	}
-	return nil, 0
-}
+func peek[T runID | laneID](at *T) T { return *at }
 
 // ownerOf returns the other lane that seems to have the block's span, or nil.
 func (l *lane) ownerOf(block []uint64) *lane {
-	_, id := peek(l.owners, l.runs[:cap(l.runs)], unsafewords.Distance(l.words, block))
-	if lanes := l.store.allLanes(); id != l.id && id != 0 && int(id) <= len(lanes) {
-		return lanes[id-1]
+	if span, ok := spanAt(l.owners, l.runs[:cap(l.runs)], unsafewords.Distance(l.words, block)); ok {
+		if id, lanes := peek(&span.lane), l.store.allLanes(); id != l.id && id != 0 && int(id) <= len(lanes) {
+			return lanes[id-1]
+		}
 	}
 	return nil
 }
 
-// slotOf returns the span and slot of a small block that is in use in this lane.
-// For any other slice the span is nil.
-func (l *lane) slotOf(block []uint64) (*run, uint) {
-	return inline.Call2(func() (*run, uint) {
-		offset := unsafewords.Distance(l.words, block)
-		span, owner := peek(l.owners, l.runs, offset)
-		if owner != l.id {
-			return nil, 0
+// free itself takes back a small block of this lane. shared is false in an Arena,
+// where every span is this lane's and nobody waits for its reports.
+func (l *lane) free(block []uint64, shared bool) error {
+	return inline.Call(func() error {
+		if l != nil {
+			offset := unsafewords.Distance(l.words, block)
+			if span, ok := spanAt(l.owners, l.runs, offset); ok && (!shared || peek(&span.lane) == l.id) {
+				if slot, ok := span.slotOf(offset, block); ok {
+					if invariants.Enabled {
+						poison(block)
+					}
+					if l.asked -= len(block); span.vacate(slot) {
+						l.afterFree(span)
+					} else if shared && l.asked < l.floor {
+						l.settle(0)
+					}
+					l.audit()
+					return nil
+				}
+			}
 		}
-		within, slotWords := offset-uint(span.offset()), uint(span.slotWords)
-		slot := span.slotAt(within)
-		words := slotWords - uint(span.slack[slot%32])
-		// One branch for the three ways in which a slice can differ from the slot's block.
-		if (within-slot*slotWords)|(words-uint(len(block)))|(words-uint(cap(block))) != 0 {
-			return nil, 0
-		}
-		if span.taken&(1<<slot) == 0 {
-			return nil, 0
-		}
-		return span, slot
+		return l.freeOther(block)
 	})
 }
 
-// free itself takes back a small block of this lane.
-func (l *lane) free(block []uint64) error {
-	if l == nil {
-		return ErrClosed
-	}
-	span, slot := l.slotOf(block)
-	if span == nil {
-		return l.freeOther(block)
-	}
-	if invariants.Enabled {
-		poison(block)
-		defer l.audit()
-	}
-	taken, asked := span.taken&^(1<<(slot%64)), l.asked-len(block)
-	span.taken, l.asked = taken, asked
-	if bits.OnesCount64(taken) <= int(span.refileAt) || asked < l.floor {
-		l.afterFree(span)
-	}
-	return nil
-}
-
 func (l *lane) afterFree(span *run) {
-	l.refile(span)
-	l.charge(0)
+	if l.refile(span); l.asked < l.floor {
+		l.settle(0)
+	}
 	l.closeGapsIfEmpty()
 }
 

@@ -46,9 +46,12 @@ func TestSlotsFillTheirSpans(t *testing.T) {
 		if slots < 2 || slots > 32 && !exact || words%slotWords != 0 || c.allSlots != 1<<slots-1 {
 			t.Fatalf("class %d: %+v", g, c)
 		}
-		for word := range words {
-			if slot := c.current.slotAt(word); slot != word/slotWords {
-				t.Fatalf("class %d puts word %d in slot %d", g, word, slot)
+		span, block := *c.current, make([]uint64, slotWords)
+		span.taken = c.allSlots
+		for offset := range uint(span.offset()) + 70*slotWords {
+			word := offset - uint(span.offset())
+			if slot, ok := span.slotOf(offset, block); ok != (word < words && word%slotWords == 0) || ok && slot != word/slotWords {
+				t.Fatalf("class %d puts word %d in slot %d: %v", g, int(word), slot, ok)
 			}
 		}
 	}

@@ -130,14 +130,15 @@ func (s *store) checkClasses() error {
 			continue
 		}
 		l := lanes[r.lane-1]
-		c, taken, relistAt := &l.classes[r.class], bits.OnesCount64(r.taken), shapes[r.class].relistAt
+		c, taken, shape := &l.classes[r.class], bits.OnesCount64(r.taken), &shapes[r.class]
+		relistAt := bits.Len64(shape.allSlots) - int(shape.relistAfter)
 		if int(id) >= len(l.runs) {
 			return fmt.Errorf("span %d is out of its lane's sight", id)
 		}
-		if r == c.current || r.refileAt == relistAt && taken > int(relistAt) {
+		if r == c.current || r.waiting && r.countdown > 0 && taken == relistAt+int(r.countdown) {
 			continue
 		}
-		if r.refileAt != 0 || taken == 0 || taken > int(relistAt) || !c.partial.Contains(uint64(id)) {
+		if r.waiting || taken == 0 || taken > relistAt || !c.partial.Contains(uint64(id)) {
 			return fmt.Errorf("span %d is misfiled", id)
 		}
 		partial[r.lane-1][r.class]++
@@ -145,7 +146,7 @@ func (s *store) checkClasses() error {
 	for i, l := range lanes {
 		for g := grade(1); g < allClasses; g++ {
 			c := &l.classes[g]
-			if c.current != &noSpan && (c.current.class != g || c.current.lane != l.id || c.current.refileAt != 0) {
+			if c.current != &noSpan && (c.current.class != g || c.current.lane != l.id || c.current.waiting) {
 				return fmt.Errorf("the current span of class %d in lane %d is %+v", g, l.id, *c.current)
 			}
 			if c.partial.Len() != partial[i][g] {

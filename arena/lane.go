@@ -27,6 +27,7 @@ type lane struct {
 	// The page heap's tables, to be read without its lock. runs ends where the heap's
 	// did when this lane last gained a span, so it has no record from before a Reset.
 	words  []uint64
+	padded []uint64 // words, and maxSmall more
 	owners []runID
 	runs   []run
 
@@ -38,7 +39,7 @@ type lane struct {
 
 func newLane(s *store, id laneID) (l *lane, err error) {
 	l = &lane{id: id, store: s, words: s.pages.words, owners: s.pages.owners, account: account{floor: -s.budget.step}}
-	l.runs = s.pages.records[:0]
+	l.runs, l.padded = s.pages.records[:0], s.pages.memory.Words()[s.pages.lead:]
 	records := uint64(len(s.pages.records))
 	dictWords := choice.Words(records)
 	if l.lists, err = unsafewords.NewLent(uint64(allClasses * dictWords)); err != nil {
@@ -65,7 +66,7 @@ func (l *lane) forget() {
 // close leaves the lane with no credit and no pages, so that every call takes its slow path.
 func (l *lane) close() error {
 	l.account, l.classes = account{}, [allClasses]sizeClass{}
-	l.words, l.owners, l.runs = nil, nil, nil
+	l.words, l.padded, l.owners, l.runs = nil, nil, nil, nil
 	return l.lists.Close()
 }
 

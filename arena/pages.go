@@ -37,11 +37,11 @@ type pageHeap struct {
 
 // reserve maps the pages, and lays out the tables that describe them.
 func (p *pageHeap) reserve(pages int) (err error) {
-	// The region ends on a page of the system, so that Trim can give back all of it,
-	// and has room to skip to an aligned word if it comes from Go's heap.
+	// The region ends on a page of the system, so that Trim can give back all of it.
+	// It has room for the lanes' padding, and to skip to an aligned word on Go's heap.
 	const alignWords = maxAlignBytes / 8
 	system := unsafewords.PageWords()
-	if p.memory, err = unsafewords.NewLent(uint64((pages*pageWords + alignWords + system - 1) / system * system)); err != nil {
+	if p.memory, err = unsafewords.NewLent(uint64((pages*pageWords + alignWords + maxSmall + system - 1) / system * system)); err != nil {
 		return err
 	}
 	p.lead = int(-unsafewords.Distance(nil, p.memory.Words()) % alignWords)

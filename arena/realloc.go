@@ -1,6 +1,9 @@
 package arena
 
-import "github.com/choicepool/choicepool/internal/invariants"
+import (
+	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/unsafewords"
+)
 
 func (l *lane) realloc(block []uint64, words int) (resized []uint64, err error) {
 	if err := l.checkSize(words); err != nil {
@@ -10,7 +13,7 @@ func (l *lane) realloc(block []uint64, words int) (resized []uint64, err error) 
 		return l.alloc(words, true)
 	}
 	if words == 0 {
-		if err := l.free(block); err != nil {
+		if err := l.free(block, true); err != nil {
 			return nil, err
 		}
 		return []uint64{}, nil
@@ -30,6 +33,18 @@ func (l *lane) realloc(block []uint64, words int) (resized []uint64, err error) 
 	l.charge(words - len(block))
 	l.audit()
 	return resized, nil
+}
+
+// slotOf returns the span and slot of a small block that is in use in this lane.
+// For any other slice the span is nil.
+func (l *lane) slotOf(block []uint64) (*run, uint) {
+	offset := unsafewords.Distance(l.words, block)
+	if span, ok := spanAt(l.owners, l.runs, offset); ok && peek(&span.lane) == l.id {
+		if slot, ok := span.slotOf(offset, block); ok {
+			return span, slot
+		}
+	}
+	return nil, 0
 }
 
 // resizeSmall, like the others here, returns nil if there is no room.
@@ -53,8 +68,9 @@ func (l *lane) resizeSmall(span *run, slot uint, block []uint64, words int) []ui
 		if invariants.Enabled {
 			poison(block)
 		}
-		span.taken &^= 1 << slot
-		l.refile(span)
+		if span.vacate(slot) {
+			l.refile(span)
+		}
 	}
 	return moved
 }

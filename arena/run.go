@@ -26,7 +26,7 @@ const (
 // below pageHeap.top. No free run touches another, or ends at the top.
 //
 // The record fills one cache line, and has all that Free needs to judge a slice.
-// In a span, taken, refileAt and slack are under its lane's lock alone.
+// In a span, taken, waiting, countdown and slack are under its lane's lock alone.
 type run struct {
 	taken      uint64 // bit i is set while slot i is in use; 0 unless this is a span
 	first      uint32
@@ -37,8 +37,8 @@ type run struct {
 	lane       laneID // 0 unless this is a span
 	kind       runKind
 	class      grade
-	refileAt   uint8 // the count of taken slots at which a span has to move: 0 or relistAt
-	_          uint8
+	waiting    bool  // a span that has filled up, and is in no list
+	countdown  uint8 // the frees that it still waits for; in other spans it runs round idly
 	// By how many words each block falls short of its slot or run. Slots 32
 	// apart share an entry: spans with that many fit their blocks exactly.
 	slack [32]uint8

@@ -41,10 +41,10 @@ type shape struct {
 	pages      uint32
 	reciprocal uint32 // ceil(2^reciprocalShift / slotWords)
 	slotWords  uint16
-	// relistAt is seven eighths of the slots, rounded down. Waiting for several free
+	// relistAfter is an eighth of the slots, rounded up. Waiting for several free
 	// slots lets them share one Insert and one Take; without that, a program that
 	// frees at random pays for both with every block.
-	relistAt uint8
+	relistAfter uint8
 }
 
 var shapes = func() (table [allClasses]shape) {
@@ -57,11 +57,11 @@ var shapes = func() (table [allClasses]shape) {
 			slots /= 2
 		}
 		table[g] = shape{
-			allSlots:   ^uint64(0) >> (64 - slots),
-			pages:      slots * slotWords / pageWords,
-			reciprocal: (1<<reciprocalShift + slotWords - 1) / slotWords,
-			slotWords:  uint16(slotWords),
-			relistAt:   uint8(slots * 7 / 8),
+			allSlots:    ^uint64(0) >> (64 - slots),
+			pages:       slots * slotWords / pageWords,
+			reciprocal:  (1<<reciprocalShift + slotWords - 1) / slotWords,
+			slotWords:   uint16(slotWords),
+			relistAfter: uint8((slots + 7) / 8),
 		}
 	}
 	return table

@@ -12,9 +12,9 @@ import (
 //
 // Each of its spans is in one of three places. The current one serves Alloc and
 // may be in any state; it stays even when empty, or a lone Alloc and Free would
-// build and dissolve a span each time. A span that has filled up is listed
-// nowhere, and only Free finds it, by address. It enters partial when its taken
-// slots fall to relistAt, and leaves when they fall to 0 or it becomes current.
+// build and dissolve a span each time. A span that has filled up waits in no
+// list, and only Free finds it, by address. It enters partial after relistAfter
+// frees, and leaves when it is empty or becomes current.
 type sizeClass struct {
 	current  *run
 	allSlots uint64       // the shape's, in the same cache line as current
@@ -25,35 +25,53 @@ type sizeClass struct {
 // class, and so nothing ever writes to it.
 var noSpan = run{taken: ^uint64(0)}
 
-func (c *sizeClass) currentIsFull() bool { return c.current.taken >= c.allSlots }
+// vacancy has the current span's lowest free slot as its lowest bit, and is 0 if there is none.
+func (c *sizeClass) vacancy() uint64     { return (c.current.taken + 1) & c.allSlots }
+func (c *sizeClass) currentIsFull() bool { return c.vacancy() == 0 }
 
 // replaceFull makes a span the current one, in place of one that is full.
 func (c *sizeClass) replaceFull(span *run) {
 	if c.current != &noSpan {
-		c.current.refileAt = shapes[span.class].relistAt
+		c.current.waiting, c.current.countdown = true, shapes[span.class].relistAfter
 	}
 	c.current = span
 }
 
-// slotAt returns the slot that covers a word, counted from the start of the
-// span. For a word past the span it returns any number below 64.
-func (r *run) slotAt(word uint) uint { return word * uint(r.reciprocal) >> reciprocalShift % 64 }
+// slotOf returns the slot that starts at an offset, if it is taken and by just this block.
+func (r *run) slotOf(offset uint, block []uint64) (uint, bool) {
+	return inline.Call2(func() (uint, bool) {
+		// The whole part of the product is the slot. The fraction is below the reciprocal
+		// just if the division has no remainder, and an offset far off leaves higher bits.
+		scaled := (uint64(offset) - uint64(r.first)*pageWords) * uint64(r.reciprocal)
+		slot := uint(scaled >> reciprocalShift)
+		return slot, scaled&^(63<<reciprocalShift) < uint64(r.reciprocal) && r.taken&(1<<(slot%64)) != 0 &&
+			len(block)+int(r.slack[slot%32]) == int(r.slotWords) && len(block) == cap(block)
+	})
+}
 
 func (r *run) slotOffset(slot uint) uint { return uint(r.first)*pageWords + slot*uint(r.slotWords) }
 
-// takeSlot returns a block in the lowest free slot of a span.
-func (l *lane) takeSlot(span *run, words int) []uint64 {
-	return inline.Call(func() []uint64 {
-		taken := span.taken
-		slot := uint(bits.TrailingZeros64(^taken))
-		offset := int(span.slotOffset(slot))
+// takeSlot gives a block the vacant slot of a span, and returns the words from there on.
+// As an array, they can be cut and zeroed with no further checks.
+func (l *lane) takeSlot(span *run, vacancy uint64, words int) *[maxSmall]uint64 {
+	return inline.Call(func() *[maxSmall]uint64 {
+		slot := uint(bits.TrailingZeros64(vacancy))
+		offset := span.slotOffset(slot)
 		if invariants.Enabled {
-			mustHold(intact(l.words, offset, int(span.slotWords)))
+			mustHold(intact(l.words, int(offset), int(span.slotWords)))
 		}
+		span.taken |= vacancy
 		span.slack[slot%32] = uint8(int(span.slotWords) - words)
-		span.taken = taken | (taken + 1)
-		return cut(l.words, offset, words)
+		return (*[maxSmall]uint64)(l.padded[offset : offset+maxSmall : offset+maxSmall])
 	})
+}
+
+// vacate frees a slot, and reports whether the span may have to be refiled.
+func (r *run) vacate(slot uint) bool {
+	taken := r.taken &^ (1 << (slot % 64))
+	r.taken = taken
+	r.countdown--
+	return r.countdown == 0 || taken == 0
 }
 
 // refill finds a free slot for a class whose current span is full.
@@ -128,25 +146,22 @@ func (l *lane) adopt(class grade) (span *run) {
 	return span
 }
 
-// refile moves a span if the slot just freed has made it empty or fit to be used
-// again. No span has a single slot, so it is never both.
+// refile moves a span that has just become empty or fit to be used again. No span
+// has a single slot, so it is never both.
 func (l *lane) refile(span *run) {
-	if bits.OnesCount64(span.taken) > int(span.refileAt) {
-		return
-	}
-	span.refileAt = 0
 	switch c := &l.classes[span.class]; {
-	case span == c.current:
-		if l.store.tidy.evicts(span) {
-			l.dropCurrent(c)
+	case span.waiting:
+		if span.waiting = false; c.currentIsFull() {
+			c.replaceFull(span)
+		} else {
+			c.partial.Insert(uint64(l.owners[span.first]))
 		}
-	case span.taken == 0:
+	case span.taken != 0:
+	case span != c.current:
 		c.partial.Delete(uint64(l.owners[span.first]))
 		l.releaseSpan(span)
-	case c.currentIsFull():
-		c.replaceFull(span)
-	default:
-		c.partial.Insert(uint64(l.owners[span.first]))
+	case l.store.tidy.evicts(span):
+		l.dropCurrent(c)
 	}
 }
 
