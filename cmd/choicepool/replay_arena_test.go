@@ -59,6 +59,59 @@ func TestReplayArenaRefusals(t *testing.T) {
 	expectRefusal(t, invoke(long.String(), "replay", "-arena", "-"), exitFailure, "words in all")
 }
 
+func TestReplayArenaOnGoroutines(t *testing.T) {
+	peak, _ := demand(trace.Server(3000).Ops)
+	if got := decodeRun[arenaReport](t, "", "replay", "-arena", "-goroutines", "1", "-ops", "3000"); got.Goroutines != 1 || got.PeakAskedWords != int(peak) {
+		t.Errorf("the generated workload peaks at %d words, but gave %+v", peak, got)
+	}
+	const kept = "Alloc(80000),\nAlloc(8),\nFree(1),\n"
+	if got := decodeRun[arenaReport](t, kept, "replay", "-arena", "-goroutines", "16", "-"); got.PeakAskedWords < 16*10_000 || got.Operations != 3 {
+		t.Errorf("16 goroutines that keep 10,000 words each gave %+v", got)
+	}
+	if got := invoke("", "replay", "-arena", "-goroutines", "8", "-ops", "5000"); got.status != exitOK || !strings.Contains(got.out, "8, each playing") {
+		t.Errorf("got %+v", got)
+	}
+	if got := invoke(shortTrace, "replay", "-arena", "-json", "-"); strings.Contains(got.out, "goroutines") {
+		t.Errorf("without the flag: %s", got.out)
+	}
+}
+
+func TestReplayGoroutinesRefusals(t *testing.T) {
+	expectRefusal(t, invoke(shortTrace, "replay", "-goroutines", "2", "-"), exitUsage, "needs -arena")
+	for _, n := range []string{"0", "-1", "4097"} {
+		expectRefusal(t, invoke(shortTrace, "replay", "-arena", "-goroutines", n, "-"), exitUsage, "not within 1..4096")
+	}
+	expectRefusal(t, invoke("Alloc(8000000),\n", "replay", "-arena", "-goroutines", "1000", "-"), exitFailure,
+		"on 1,000 goroutines the trace holds 1,000,000,000 words")
+	expectRefusal(t, invoke("", "replay", "-arena", "-goroutines", "4096", "-ops", "40000"), exitFailure, "163,840,000 operations")
+}
+
+// sameBlock is an arena that gives every caller the same word.
+type sameBlock struct {
+	allocator
+	word [1]uint64
+}
+
+func (a *sameBlock) Alloc(int) ([]uint64, error) {
+	a.word[0] = 0
+	return a.word[:], nil
+}
+
+func TestArenaCheckNoticesABlockGivenToTwoGoroutines(t *testing.T) {
+	a := new(sameBlock)
+	var runs arenaRuns
+	for serial := range uint32(2) {
+		run := &arenaRun{arena: a, blocks: make([][]uint64, 1), serial: serial}
+		if err := run.checked(trace.Op{Bytes: 8}); err != nil {
+			t.Fatal(err)
+		}
+		runs = append(runs, run)
+	}
+	if err := runs.check(); err == nil {
+		t.Error("the check passed")
+	}
+}
+
 func TestArenaCheckNoticesDamage(t *testing.T) {
 	a, err := arena.New(100)
 	if err != nil {
@@ -71,7 +124,7 @@ func TestArenaCheckNoticesDamage(t *testing.T) {
 			t.Fatal(err)
 		}
 		run.blocks[0][2]++
-		if err := run.check(); err == nil || !strings.Contains(err.Error(), "word 2 of allocation 0 changed") {
+		if err := (arenaRuns{&run}).check(); err == nil || !strings.Contains(err.Error(), "word 2 of allocation 0 changed") {
 			t.Errorf("with the calls %v to come: %v", rest, err)
 		}
 	}
