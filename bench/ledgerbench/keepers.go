@@ -29,10 +29,15 @@ func newPool() *pool.Pool[uint32] {
 	return harness.Must(pool.New[uint32](1, 1<<24, pool.WithOrder(pool.Lowest)))
 }
 
-type ledgerKeeper struct{ *ledger.Ledger[uint32] }
+type ledgerKeeper struct {
+	*ledger.Ledger[uint32]
+	ctx    context.Context
+	cancel context.CancelFunc
+}
 
 func openLedger(path string) ledgerKeeper {
-	return ledgerKeeper{harness.Must(ledger.Open(context.Background(), path, newPool()))}
+	ctx := context.Background()
+	return ledgerKeeper{harness.Must(ledger.Open(ctx, path, newPool())), ctx, func() {}}
 }
 
 // newLedger, like the other constructors, starts with the IDs 1..held in use.
@@ -47,17 +52,27 @@ func newLedger(dir string, held int) keeper {
 	return k
 }
 
+// newImpatientLedger makes its calls with a context that can end.
+func newImpatientLedger(dir string, held int) keeper {
+	k := newLedger(dir, held).(ledgerKeeper)
+	k.ctx, k.cancel = context.WithTimeout(k.ctx, time.Hour)
+	return k
+}
+
 func ledgerPath(dir string) string { return filepath.Join(dir, "ids.ledger") }
 
 func (k ledgerKeeper) acquire(owner string) uint32 {
-	return harness.Must(k.Acquire(context.Background(), owner))
+	return harness.Must(k.Acquire(k.ctx, owner))
 }
 
 func (k ledgerKeeper) release(owner string, _ uint32) {
-	harness.Check(k.Release(context.Background(), owner))
+	harness.Check(k.Release(k.ctx, owner))
 }
 
-func (k ledgerKeeper) close() { harness.Check(k.Close()) }
+func (k ledgerKeeper) close() {
+	k.cancel()
+	harness.Check(k.Close())
+}
 
 // poolHolding returns the pool that chooses a peer's IDs.
 func poolHolding(held int) *pool.Pool[uint32] {

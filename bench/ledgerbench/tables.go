@@ -89,6 +89,7 @@ func peersTable() harness.Table {
 		Workloads: harness.Timed("1 caller", "64 callers"),
 		Contenders: []harness.Contender{
 			contender("ledger.Ledger", newLedger),
+			contender("ledger.Ledger, with a deadline", newImpatientLedger),
 			contender("bbolt Update", newBolt),
 			contender("SaveFile after each call", newSnapshots),
 			contender("a file for each ID", newFiles),

@@ -141,7 +141,7 @@ func (l *Ledger[T]) change(ctx context.Context, r request[T]) (T, error) {
 	if err := cmp.Or(l.usable(ctx), checkOwner(r.owner)); err != nil {
 		return 0, err
 	}
-	a := l.writer.submit(ctx, r).wait()
+	a := l.writer.do(ctx, l.life, r)
 	if a.written || !a.decided {
 		return a.id, a.err
 	}
@@ -149,7 +149,7 @@ func (l *Ledger[T]) change(ctx context.Context, r request[T]) (T, error) {
 	if err := l.mirror.sync(ctx, l.life); err != nil {
 		return 0, err
 	}
-	a = l.writer.submit(ctx, r).wait()
+	a = l.writer.do(ctx, l.life, r)
 	return a.id, a.err
 }
 

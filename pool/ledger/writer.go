@@ -17,6 +17,10 @@ type call[T pool.ID] struct {
 	done chan answer[T] // has room for the one answer
 }
 
+func newCall[T pool.ID](ctx context.Context, r request[T]) *call[T] {
+	return &call[T]{r, ctx, make(chan answer[T], 1)}
+}
+
 type answer[T pool.ID] struct {
 	id      T
 	err     error
@@ -50,7 +54,8 @@ type writer[T pool.ID] struct {
 	queue  []*call[T]
 	closed bool
 
-	last outcome[T] // only run uses it
+	turn sync.Mutex // held by whoever makes rounds
+	last outcome[T]
 }
 
 // An outcome is what remains to do about a commit once the mirror has it.
@@ -66,8 +71,30 @@ func newWriter[T pool.ID](m *mirror[T], cooldown time.Duration) *writer[T] {
 	return &writer[T]{mirror: m, cooldown: cooldown, limit: max(1, m.store.Limit()), wake: make(chan struct{}, 1)}
 }
 
+// do returns the answer to one request. A caller that cannot be told to leave, and
+// finds the writer idle, commits by itself and so spares waking two goroutines.
+func (w *writer[T]) do(ctx, life context.Context, r request[T]) answer[T] {
+	if ctx.Done() != nil || w.hasQueue() || !w.turn.TryLock() {
+		return w.submit(ctx, r).wait()
+	}
+	defer w.turn.Unlock()
+	calls := []*call[T]{newCall(ctx, r)}
+	c := calls[0]
+	for len(calls) > 0 && life.Err() == nil {
+		calls = w.round(life, calls)
+	}
+	fail(life, calls, errClosed)
+	return <-c.done
+}
+
+func (w *writer[T]) hasQueue() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return len(w.queue) > 0
+}
+
 func (w *writer[T]) submit(ctx context.Context, r request[T]) *call[T] {
-	c := &call[T]{r, ctx, make(chan answer[T], 1)}
+	c := newCall(ctx, r)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.closed {
@@ -84,16 +111,20 @@ func (w *writer[T]) submit(ctx context.Context, r request[T]) *call[T] {
 
 // run serves calls until life ends.
 func (w *writer[T]) run(life context.Context) {
+	w.turn.Lock()
+	defer w.turn.Unlock()
 	var calls []*call[T] // those that need another round stay in front
 	for life.Err() == nil {
 		if calls = w.fill(calls); len(calls) > 0 {
 			calls = w.round(life, calls)
 			continue
 		}
+		w.turn.Unlock()
 		select {
 		case <-w.wake:
 		case <-life.Done():
 		}
+		w.turn.Lock()
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()

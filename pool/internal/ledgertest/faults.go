@@ -125,14 +125,16 @@ var faultScenarios = []scenario{
 	}},
 
 	{"Close ends the calls under way", func(s *scene) {
-		l := s.open(1, 3)
-		entered, _ := l.store.stall()
-		inStore := l.begin(s.ctx, "a")
-		<-entered
-		queued := l.begin(s.ctx, "b")
-		l.close()
-		s.is(<-inStore, pool.ErrClosed)
-		s.is(<-queued, pool.ErrClosed)
+		for _, ctx := range []context.Context{s.ctx, context.Background()} {
+			l := s.open(1, 3)
+			entered, _ := l.store.stall()
+			inStore := l.begin(ctx, "a")
+			<-entered
+			queued := l.begin(ctx, "b")
+			l.close()
+			s.is(<-inStore, pool.ErrClosed)
+			s.is(<-queued, pool.ErrClosed)
+		}
 	}},
 
 	{"histories are linearizable", func(s *scene) {
@@ -157,6 +159,8 @@ var faultScenarios = []scenario{
 					ctx, cancel := context.WithCancel(s.ctx)
 					if random.IntN(40) == 0 {
 						go cancel()
+					} else if i%2 == 0 {
+						ctx = context.Background() // such a caller may commit by itself
 					}
 					_ = history.Call(ctx, handles[random.IntN(len(handles))].Ledger, random) // the history has it
 					cancel()

@@ -79,7 +79,9 @@ func readHeader(file *os.File) (header, error) {
 	return h, nil
 }
 
-func truncated(size int64) error { return UnreadableError(fmt.Sprintf("is truncated, at %d bytes", size)) }
+func truncated(size int64) error {
+	return UnreadableError(fmt.Sprintf("is truncated, at %d bytes", size))
+}
 
 func headerAt(file *os.File, at int64) (header, error) {
 	var page [headerBytes]byte
