@@ -11,6 +11,7 @@ import (
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/colored/marksweep"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/pool/slab"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -46,6 +47,7 @@ func TestSmallAddressSpace(t *testing.T) {
 	inChild(t, []string{"GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}, func() {
 		limitAddressSpace(t)
 		t.Run("constructors", constructorsRefuse)
+		t.Run("slab", slabGrowsUntilRefused)
 		t.Run("forgotten", forgottenValuesMakeRoom)
 	})
 }
@@ -72,6 +74,20 @@ func constructorsRefuse(t *testing.T) {
 		if err != nil {
 			t.Errorf("%s, small: %v", c.name, err)
 		}
+	}
+}
+
+func slabGrowsUntilRefused(t *testing.T) {
+	s, err := slab.New[int](large, slab.WithStates(256))
+	if err != nil {
+		t.Fatal(err)
+	}
+	inserted := -1
+	for ; err == nil && inserted < small; inserted++ {
+		_, err = s.Insert(inserted)
+	}
+	if !errors.Is(err, slab.ErrTooLarge) || inserted < 100_000 || s.Len() != inserted {
+		t.Errorf("%d of %d values are there, and then: %v", s.Len(), inserted, err)
 	}
 }
 
