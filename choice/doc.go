@@ -58,8 +58,8 @@
 //	Close                                     O(pages touched)
 //	Packed: every function and method         O(1)
 //
-// Only the constructors and a growing Expand allocate, and All the first time
-// that it runs three or more deep.
+// Only the constructors and a growing Expand allocate, and All when three or more
+// loops run at once for the first time.
 //
 // # Limits
 //

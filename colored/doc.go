@@ -7,7 +7,9 @@
 // [Succinct] is the paper's structure. It takes log2(colors) bits an element and
 // nothing more, and is much slower. Pick it when memory decides and the
 // number of colors is not a power of two: three colors take a fifth less than in
-// a Dict, and five colors two fifths less.
+// a Dict, and five colors two fifths less. [Packed] is a Succinct of 2, 4, 8 or 16
+// colors whose whole state is n*log2(colors)+1 bits, which can be stored and
+// reopened. It has no counts and no loops.
 //
 // # Representation of a Dict
 //
@@ -29,7 +31,7 @@
 // frontier or is recorded as an outlier. Any other block is blank: whatever its
 // words hold, its elements have color 0. The frontier keeps a quarter ahead of
 // the number of blocks that have run out of color 0, so some written block
-// always has that color. Move(0, c) therefore fills a dictionary from the front,
+// always has that color. Move(0, c) therefore fills a dictionary from its start,
 // and memory follows use.
 //
 // A field really holds a code, which a small table turns into a color. Swap
@@ -44,7 +46,9 @@
 //	All                                          O(elements + changes in the loop)
 //	Close                                        O(colors + pages touched)
 //
-// Only the constructors and All allocate. The words come to:
+// Only the constructors and loops allocate. A loop over a color with blank blocks
+// keeps a map entry for every 64 blocks in a row that have run out of it. The words
+// come to:
 //
 //	Colors     Bits in a field   Indexes add    Greatest n on 64-bit systems
 //	2          1                 0.6%           2^42
@@ -59,22 +63,23 @@
 //
 // The elements are cut into containers. One that has every color is full, and
 // needs all of its bits. One that lacks a color is deficient: it is coded without
-// that color, and the bits saved hold links. The barrier is the number of full
-// containers, so each full container beyond it can be matched with a deficient
-// one before it. That mate takes in the full one's first words, which makes room
-// for the link back.
+// that color, and the bits saved hold links. A barrier splits the containers into a
+// front and a back, and the front has as many containers as are full. So each full
+// container in the back has a deficient mate in the front. That mate takes in the
+// full one's first words, which makes room for the link back.
 //
-//	                           barrier
-//	container     0        1      |     2          3         4
-//	           [ full ] [ mate 3 ]|[ deficient ] [ mate 1 ] [ blank ]
-//	                     deficient                  full
+//	                front         barrier              back
+//	container     0        1         |     2            3          4
+//	form          full     deficient |     deficient    full       blank
+//	link                   ->3       |                  ->1
 //
-// The container just before the barrier, or its mate, is full and so answers
+// The last container of the front, or its mate, is full and so answers
 // Choice for every color. When none is full, lists that run through the deficient
 // containers do. A second matching of the same kind tells the containers that were
 // written from the blank ones, whose bits are arbitrary. When the number of colors
 // is not a power of two, the containers lie in an array that stores digits of any
-// base without rounding each up to whole bits.
+// base without rounding each up to whole bits. This is Sections 3 and 4 of the
+// paper, and docs/algorithms.md has a worked example.
 //
 // # Costs of a Succinct
 //
@@ -85,14 +90,19 @@
 //
 //	Color, Count, Reset          O(1)
 //	SetColor, Choice, Move       O(m), and a few words if the colors are well mixed
-//	NewSuccinct, SuccinctOver    O(1), plus constants for at most 33 tree levels
+//	NewSuccinct, SuccinctOver    O(1), plus constants for at most 27 tree levels
 //	All                          O(m) for each element and each change in the loop
 //	Close                        O(pages touched)
 //
-// A change also takes a step for each running loop. Only the constructors and All
-// allocate. Outside its words, a Succinct holds about 1 KiB, m bytes of scratch,
-// and up to 6 KiB of those constants. The greatest n is 2^36 on 64-bit systems,
-// 2^30 on 32-bit systems and 2^28 on wasm.
+// Outside its words, a Succinct holds under 1 KiB, and up to 5 KiB of those constants
+// if the number of colors is not a power of two. A change that recodes a container
+// uses up to 16 KiB of stack. The greatest n is 2^36 on 64-bit systems, 2^30 on
+// 32-bit systems and 2^28 on wasm.
+//
+// Only the constructors and loops allocate. A loop takes about 150 bytes until some
+// container gains or loses a color under it. That change retraces the containers
+// that the loop has visited, and from then on the loop keeps a record of them, in
+// under a byte for each container of the dictionary.
 //
 // # Loops
 //
@@ -106,11 +116,19 @@
 //     the universe or for the elements still to come;
 //   - keeps these promises inside or beside other loops.
 //
-// Swap, Reset and Close end the running loops.
+// Swap, Reset and Close end the running loops. A change takes a step for each
+// running loop, and the changes that pay for a loop's time count from when the
+// loops that overlap it began.
+//
+// # Packed
+//
+// A Packed has the same containers and mates. What a Succinct keeps in its fields,
+// it hides in the spare words of the containers in the back, which are larger for
+// that. [Packed] has the costs.
 //
 // # Misuse
 //
 // An element or color out of range causes a panic that names it, as an index
-// does for a slice, and changes nothing. Constructors return errors. A
-// dictionary that was copied by value panics, and go vet reports the copy.
+// does for a slice, and changes nothing. Constructors return errors. A Dict or
+// Succinct that was copied by value panics, and go vet reports the copy.
 package colored

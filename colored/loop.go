@@ -3,6 +3,8 @@ package colored
 import (
 	"iter"
 	"runtime"
+
+	"github.com/choicepool/choicepool/internal/inline"
 )
 
 // All returns the elements of color c, in no set order. It panics if c is out
@@ -13,7 +15,7 @@ import (
 // nothing twice unless the color c is given to some element, and always ends.
 // Swap, Reset and Close end it at once.
 func (d *Dict) All(c Color) iter.Seq[uint64] {
-	d.accepts(c)
+	inline.Do(func() { d.accepts(c) }) // All must inline, or the caller's loop body escapes
 	return func(yield func(uint64) bool) { d.each(c, yield) }
 }
 

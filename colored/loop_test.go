@@ -4,6 +4,7 @@ import (
 	"iter"
 	"testing"
 
+	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/testkit/loopcheck"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
@@ -97,5 +98,28 @@ func TestRecolorOfBlanksDoesNotProlongALoop(t *testing.T) {
 	}
 	if came < members || came > 2*members {
 		t.Errorf("%d steps for %d elements", came, members)
+	}
+}
+
+func TestPlainLoopsDoNotAllocate(t *testing.T) {
+	if invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
+	d, s := kinds[0].fresh(t, 1<<20, 3).(*Dict), kinds[1].fresh(t, 1<<20, 3).(*Succinct)
+	if allocations := testing.AllocsPerRun(10, func() {
+		for x := range uint64(5) {
+			d.SetColor(x<<17, 1)
+			s.SetColor(x<<17, 1)
+		}
+		for x := range d.All(1) {
+			d.SetColor(x, 2)
+		}
+		for x := range s.All(1) {
+			s.SetColor(x, 2)
+		}
+		d.Recolor(0, 2)
+		d.Reset()
+	}); allocations != 0 {
+		t.Errorf("%v allocations a round", allocations)
 	}
 }

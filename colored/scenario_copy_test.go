@@ -9,9 +9,6 @@ import (
 
 func TestACopyPanics(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
-		if k.name != "Dict" {
-			return
-		}
 		original := k.fresh(t, 1<<24, 3)
 		original.SetColor(7, 1)
 		value := reflect.New(reflect.TypeOf(original).Elem())
@@ -41,13 +38,15 @@ func TestACopyPanics(t *testing.T) {
 }
 
 func TestPrintsOneLine(t *testing.T) {
-	d := kinds[0].fresh(t, 1<<24, 3)
-	got := fmt.Sprint(d)
-	if err := d.Close(); err != nil {
-		t.Fatal(err)
-	}
-	got += fmt.Sprintf(" %+v", d)
-	if want := "colored.Dict(16777216 elements, 3 colors) colored.Dict(closed)"; got != want {
-		t.Errorf("got %.200q, want %q", got, want)
-	}
+	eachKind(t, func(t *testing.T, k kind) {
+		d := k.fresh(t, 1<<24, 3)
+		got := fmt.Sprint(d)
+		if err := d.Close(); err != nil {
+			t.Fatal(err)
+		}
+		got += fmt.Sprintf(" %+v", d)
+		if want := fmt.Sprintf("colored.%s(16777216 elements, 3 colors) colored.%[1]s(closed)", k.name); got != want {
+			t.Errorf("got %.200q, want %q", got, want)
+		}
+	})
 }

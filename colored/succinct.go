@@ -9,6 +9,7 @@ import (
 
 	"github.com/choicepool/choicepool/colored/internal/colorchain"
 	"github.com/choicepool/choicepool/colored/internal/container"
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/unsafewords"
@@ -20,8 +21,8 @@ const maxSuccinct = min(container.MaxElements, unsafewords.MaxWords/2*16)
 
 // A Succinct is a colored dictionary like [Dict] in the least space that its
 // colors can take: log2(colors) bits an element, with no index beside them. Make
-// one with [NewSuccinct] or [SuccinctOver]. Do not copy it: a copy panics when
-// its colors are read or changed.
+// one with [NewSuccinct] or [SuccinctOver]. Do not copy it: the methods of a copy
+// panic.
 //
 // Color, Choice, Count, Universe and Colors may run side by side. Every other
 // method, All included, counts as a write.
@@ -31,7 +32,10 @@ type Succinct struct {
 	colors int // 0 once closed
 	chain  colorchain.Chain
 	region *unsafewords.Region
+	handle // on chain, for package bfs
 }
+
+type handle = colorchain.Handle
 
 // SuccinctWords returns how many words [SuccinctOver] needs for n elements. For
 // 2^f colors that is n*f + 1 bits, rounded up to a word, and otherwise under
@@ -89,14 +93,21 @@ func SuccinctOver(words []uint64, n uint64, colors int) (*Succinct, error) {
 func newSuccinct(words []uint64, n uint64, colors int, region *unsafewords.Region) *Succinct {
 	s := &Succinct{n: n, colors: colors, chain: colorchain.Over(words, n, colors), region: region}
 	s.guard.Bind()
+	s.handle = colorchain.HandleOn(&s.chain)
 	return s
 }
 
 // Universe returns n, the number of elements.
-func (s *Succinct) Universe() uint64 { return s.n }
+func (s *Succinct) Universe() uint64 {
+	s.checkCopy()
+	return s.n
+}
 
 // Colors returns the number of colors.
-func (s *Succinct) Colors() int { return s.colors }
+func (s *Succinct) Colors() int {
+	s.checkCopy()
+	return s.colors
+}
 
 // Count returns the number of elements of color c. It panics if c is out of range.
 func (s *Succinct) Count(c Color) uint64 {
@@ -160,21 +171,17 @@ func (s *Succinct) Move(from, to Color) (uint64, bool) {
 // All returns the elements of color c, in no set order. It panics if c is out
 // of range.
 //
-// The loop may change colors. It yields only elements that have color c at that
-// moment and misses none that keeps it throughout. An element can come again
-// only if the loop changes some color. Its time follows the number of elements
-// and of changes, not the universe. The loop always ends, but one that keeps
-// giving the color c to elements may meet them again for a time that does grow
-// with the universe. Reset and Close end it at once.
-//
-// Loops may be nested and left early, and each keeps these promises.
+// The loop may change the dictionary in any way, and keeps the promises under
+// "Loops" in the package's doc: it misses no element that keeps the color, gives
+// nothing twice unless the color c is given to some element, and always ends.
+// Reset and Close end it at once.
 func (s *Succinct) All(c Color) iter.Seq[uint64] {
-	s.checkCopy()
-	s.accepts(c)
-	return func(yield func(uint64) bool) {
-		if s.closed() {
-			return
-		}
+	inline.Do(func() { s.accepts(c) }) // as in Dict.All
+	return func(yield func(uint64) bool) { s.each(c, yield) }
+}
+
+func (s *Succinct) each(c Color, yield func(uint64) bool) {
+	if s.Count(c) > 0 {
 		s.chain.Each(uint8(c), func(x uint64) bool { return yield(x) && !s.closed() })
 		runtime.KeepAlive(s)
 	}
@@ -201,12 +208,7 @@ func (s *Succinct) Close() error {
 }
 
 // String describes the dictionary in one line, without its elements.
-func (s *Succinct) String() string {
-	if s.colors == 0 {
-		return "colored.Succinct{closed}"
-	}
-	return fmt.Sprintf("colored.Succinct{%d elements, %d colors}", s.n, s.colors)
-}
+func (s *Succinct) String() string { return describe("Succinct", s.n, s.colors) }
 
 func (s *Succinct) checkCopy() { s.guard.Check("colored.Succinct") }
 

@@ -2,13 +2,10 @@ package colored
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
-	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
@@ -103,34 +100,5 @@ func TestSuccinctAtTheGreatestSize(t *testing.T) {
 		if err := errors.Join(s.chain.Check(), s.Close()); err != nil {
 			t.Errorf("%d colors: %v", colors, err)
 		}
-	}
-}
-
-func TestCopyOfASuccinctPanics(t *testing.T) {
-	s, err := NewSuccinct(1<<28, 3)
-	if err != nil {
-		t.Fatal(err)
-	}
-	copied := new(Succinct)
-	reflect.ValueOf(copied).Elem().Set(reflect.ValueOf(s).Elem()) // out of vet's sight
-	if got, want := fmt.Sprint(s), "colored.Succinct{268435456 elements, 3 colors}"; got != want {
-		t.Errorf("prints as %q, want %q", got, want)
-	}
-	if err := s.Close(); err != nil {
-		t.Fatal(err)
-	}
-	for name, call := range map[string]func(){
-		"Color": func() { copied.Color(0) }, "SetColor": func() { copied.SetColor(0, 1) }, "Count": func() { copied.Count(0) },
-		"Choice": func() { copied.Choice(0) }, "Move": func() { copied.Move(0, 1) }, "All": func() { copied.All(0) },
-		"Reset": copied.Reset, "Close": func() { _ = copied.Close() },
-	} {
-		func() {
-			defer func() {
-				if got := fmt.Sprint(recover()); !strings.Contains(got, "colored.Succinct was copied") {
-					t.Errorf("%s on a copy: %s", name, got)
-				}
-			}()
-			call()
-		}()
 	}
 }

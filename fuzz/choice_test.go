@@ -2,6 +2,7 @@ package fuzz
 
 import (
 	"errors"
+	"iter"
 	"testing"
 
 	"github.com/choicepool/choicepool/choice"
@@ -28,9 +29,10 @@ type setRun struct {
 	want   *model.Set
 	room   uint64 // the largest universe that the words can hold
 	fixed  bool
+	pulled pulled
 }
 
-// What a stretch of operations may do. The iteration theorem has a promise for each.
+// What a stretch of operations may do. A loop promises more if it does not insert.
 const (
 	mayInsert = 1 << iota
 	mayDelete
@@ -125,20 +127,35 @@ func (r *setRun) compare() {
 	}
 }
 
-// loop runs the script's next operations inside a loop over d.
-func (r *setRun) loop(d *choice.Dict, may, depth int) {
-	accounts, complete := r.want.Begin(), true
-	for x := range d.All() {
-		if err := accounts.Yield(x); err != nil {
+// all is d.All under the model's eye.
+func (r *setRun) all(d *choice.Dict) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		accounts, complete := r.want.Begin(), true
+		for x := range d.All() {
+			if err := accounts.Yield(x); err != nil {
+				r.Fatal(err)
+			}
+			if complete = yield(x); !complete {
+				break
+			}
+		}
+		if err := accounts.End(complete); err != nil {
 			r.Fatal(err)
 		}
+	}
+}
+
+// loop runs the script's next operations inside a loop over d.
+func (r *setRun) loop(d *choice.Dict, may, depth int) {
+	for x := range r.all(d) {
 		op := r.script.Byte()
-		if op == 255 {
-			complete = false
-			break
-		}
-		if op >= 250 && depth < 2 {
+		switch {
+		case op == 255:
+			return
+		case op >= 245 && depth < 3:
 			r.loop(d, may&int(op), depth+1)
+		case op < 24:
+			r.pulled.advance(r.script.Byte(), r.all(d))
 		}
 		if op&4 != 0 {
 			r.put(x, false, may)
@@ -147,12 +164,10 @@ func (r *setRun) loop(d *choice.Dict, may, depth int) {
 			r.step(may)
 		}
 	}
-	if err := accounts.End(complete); err != nil {
-		r.Fatal(err)
-	}
 }
 
-// FuzzDict changes a Dict on dirty memory, outside loops and inside them.
+// FuzzDict changes a Dict on dirty memory, outside loops, inside them and between
+// the steps of pulled ones.
 func FuzzDict(f *testing.F) {
 	fuzzScripts(f, func(t *testing.T, s *model.Script) {
 		n := s.Below(20 * model.CellBits)
@@ -171,6 +186,8 @@ func FuzzDict(f *testing.F) {
 			switch op := s.Byte(); {
 			case op >= 232:
 				r.loop(d, int(op%4), 0)
+			case op < 50:
+				r.pulled.advance(s.Byte(), r.all(d))
 			case op >= 220:
 				x, ok := d.Take()
 				if ok != (r.want.Len() > 0) || ok && !r.want.Delete(x) {
@@ -183,6 +200,7 @@ func FuzzDict(f *testing.F) {
 				t.Fatalf("Len() = %d, want %d", d.Len(), r.want.Len())
 			}
 		}
+		r.pulled.finish()
 		r.compare()
 	})
 }

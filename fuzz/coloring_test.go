@@ -27,6 +27,7 @@ type coloringRun struct {
 	script *model.Script
 	dict   coloring
 	want   *model.Coloring[colored.Color]
+	pulled pulled
 }
 
 // finish runs the rest of the script, and then compares every element.
@@ -34,6 +35,7 @@ func (r *coloringRun) finish() {
 	for r.script.More() {
 		r.step(0)
 	}
+	r.pulled.finish()
 	for x := range r.dict.Universe() {
 		if got, want := r.dict.Color(x), r.want.Color(x); got != want {
 			r.Fatalf("Color(%d) = %d, want %d", x, got, want)
@@ -96,6 +98,8 @@ func (r *coloringRun) step(depth int) {
 	op, a, b := s.Byte(), r.color(), r.color()
 	dict, isDict := r.dict.(*colored.Dict)
 	switch {
+	case op < 30:
+		r.pulled.advance(s.Byte(), r.all(a))
 	case op >= 100 && op < 120 && isDict:
 		r.moveAmong(dict, a, b)
 	case op < 120:
@@ -132,19 +136,34 @@ func (r *coloringRun) step(depth int) {
 	}
 }
 
-// loop runs the script's next operations inside a loop, at every stride-th element.
-func (r *coloringRun) loop(c colored.Color, depth int) {
-	judge, stride, steps := r.want.Loop(c), 1+r.want.Count(c)/8, uint64(0)
-	for x := range r.dict.All(c) {
-		if err := judge.Yield(x); err != nil {
+// all is All under the model's eye.
+func (r *coloringRun) all(c colored.Color) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		judge := r.want.Loop(c)
+		for x := range r.dict.All(c) {
+			if err := judge.Yield(x); err != nil {
+				r.Fatal(err)
+			}
+			if !yield(x) {
+				judge.Break()
+				return
+			}
+		}
+		if err := judge.Finish(); err != nil {
 			r.Fatal(err)
 		}
+	}
+}
+
+// loop runs the script's next operations inside a loop, at every stride-th element.
+func (r *coloringRun) loop(c colored.Color, depth int) {
+	stride, steps := 1+r.want.Count(c)/8, uint64(0)
+	for x := range r.all(c) {
 		if steps++; steps%stride != 0 {
 			continue
 		}
 		op := r.script.Byte()
 		if op >= 250 {
-			judge.Break()
 			return
 		}
 		if op&4 != 0 {
@@ -153,8 +172,5 @@ func (r *coloringRun) loop(c colored.Color, depth int) {
 		for range op % 4 {
 			r.step(depth)
 		}
-	}
-	if err := judge.Finish(); err != nil {
-		r.Fatal(err)
 	}
 }

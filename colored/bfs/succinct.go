@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/choicepool/choicepool/colored"
+	"github.com/choicepool/choicepool/colored/internal/colorchain"
 )
 
 // Beside unseen, SuccinctForest has two colors for the vertices in the forest.
@@ -188,9 +189,15 @@ func (f *graySearch[V]) blackenDeadEnds() (open bool, err error) {
 	}
 }
 
+// grays is a loop over the gray vertices. All would keep a record so as to repeat
+// none, which the search has no need of and no room for.
+func (f *graySearch[V]) grays(yield func(uint64) bool) {
+	colorchain.Of(f.colors).EachForgetful(uint8(gray), yield)
+}
+
 // expandOlder expands the gray vertices that have an edge from a black one.
 func (f *graySearch[V]) expandOlder() error {
-	for u := range f.colors.All(gray) {
+	for u := range f.grays {
 		older, err := f.followsBlack(u)
 		if older {
 			err = f.expand(u)
@@ -204,7 +211,7 @@ func (f *graySearch[V]) expandOlder() error {
 
 // blacken makes black the gray vertices that lead to no unseen one.
 func (f *graySearch[V]) blacken() error {
-	for u := range f.colors.All(gray) {
+	for u := range f.grays {
 		open, err := f.leadsToUnseen(u)
 		if err != nil {
 			return err

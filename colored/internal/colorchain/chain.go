@@ -131,6 +131,7 @@ func (c *Chain) set(v container.View, at container.Spot, color uint8) (old uint8
 		r.first, r.length, r.view, r.spot = c.boxes.Element(v.Index, first), uint64(end-first), v, at
 	} else {
 		r.length = 0
+		c.warnLoops(v, color)
 		c.reshape(v, at.Offset(), color, colors)
 	}
 	c.changes++

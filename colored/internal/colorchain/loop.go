@@ -3,11 +3,10 @@ package colorchain
 import "math/bits"
 
 // A loop visits containers, and reports the elements of its color in each, in
-// ascending order. It takes them from three places:
+// ascending order, as in section 5.2 of the paper. It takes them from three places:
 //
 //   - The sweep visits every container below a limit, once. The limit is the
-//     highest that the barrier has been, so each step is paid for by an element
-//     of a full container or by a change.
+//     highest that the barrier has been.
 //   - A cursor runs through each list that has the color. A container that
 //     enters such a list goes ahead of the cursor, unless it is covered.
 //   - For color 0, another cursor runs through the blank containers.
@@ -15,14 +14,19 @@ import "math/bits"
 // So a container that keeps the color is always covered or ahead of a cursor,
 // and the loop ends when all three places are exhausted at the same moment.
 //
-// When the loop has as many elements to report, or has made as many visits, as
-// there are containers, it can afford to raise the limit to the end. Then nothing
-// is visited twice any more, which also ends every loop, whatever its body does.
+// The sweep and the cursors take turns. A front container that lacks the color has
+// a full mate in the lists, so of any two steps one gives an element or is due to
+// a change.
+//
+// Once the loop has made as many visits as there are containers, it can afford to
+// raise the limit to the end. That ends even a loop that keeps no record.
 type loop struct {
-	color   uint8
-	ended   bool   // by Reset
-	current uint64 // the container being visited
-	visits  uint64 // those that came from a cursor
+	color     uint8
+	forgetful bool   // it keeps no record
+	ended     bool   // by Reset
+	sweeps    bool   // it is the sweep's turn
+	current   uint64 // the container being visited
+	visits    uint64 // those that came from a cursor
 
 	swept, limit uint64
 	blank        uint64 // the next position in the list of blank containers
@@ -30,19 +34,26 @@ type loop struct {
 	pending uint64               // a bit for each list whose cursor is not at the end
 	cursor  [listsPerBand]uint32 // the next container, for each list of the color's band
 
+	done record
 	next *loop
 }
 
 // covers reports whether the loop needs no list to get at container k.
-func (l *loop) covers(k uint64) bool { return k < l.limit || k == l.current }
+func (l *loop) covers(k uint64) bool { return k < l.limit || k == l.current || l.done.has(k) }
 
-// Each calls yield for the elements of color until it returns false. Yield may
-// change the chain.
-func (c *Chain) Each(color uint8, yield func(uint64) bool) {
+// Each calls yield for the elements of color until it returns false, at most
+// once for each. Yield may change the chain.
+func (c *Chain) Each(color uint8, yield func(uint64) bool) { c.each(color, false, yield) }
+
+// EachForgetful is Each in constant space. A change may bring the elements of two
+// containers again, and the time is paid for only when the loop has run to its end.
+func (c *Chain) EachForgetful(color uint8, yield func(uint64) bool) { c.each(color, true, yield) }
+
+func (c *Chain) each(color uint8, forgetful bool, yield func(uint64) bool) {
 	if c.counts[color] == 0 {
 		return
 	}
-	l := c.startLoop(color)
+	l := c.startLoop(color, forgetful)
 	defer c.finishLoop(l)
 	for c.advance(l) {
 		if !c.visit(l, yield) {
@@ -80,28 +91,32 @@ func (c *Chain) visit(l *loop, yield func(uint64) bool) bool {
 
 // advance moves the loop to its next whole container, if there is one.
 func (c *Chain) advance(l *loop) bool {
-	a := &c.boxes
-	for l.swept == l.limit {
-		if l.limit == a.Count() {
+	count := c.boxes.Count()
+	for {
+		l.sweeps = !l.sweeps
+		if l.limit < count && (!l.sweeps || l.swept == l.limit) {
+			if k, ok := c.nextBeyondSweep(l); ok {
+				switch {
+				case k < l.limit || l.done.has(k):
+					continue
+				case l.swept+l.visits >= count:
+					l.limit = count
+					continue
+				}
+				l.current = k
+				l.visits++
+				l.done.add(k)
+				return true
+			}
+		}
+		if l.swept == l.limit {
 			return false
 		}
-		k, ok := c.nextBeyondSweep(l)
-		switch {
-		case !ok:
-			return false
-		case k < l.limit:
-			// The sweep has been there.
-		case l.swept+l.visits >= a.Count():
-			l.limit = a.Count()
-		default:
-			l.current = k
-			l.visits++
+		l.current = l.swept
+		if l.swept++; !l.done.has(l.current) {
 			return true
 		}
 	}
-	l.current = l.swept
-	l.swept++
-	return true
 }
 
 // nextBeyondSweep takes a container from one of the loop's cursors.
@@ -127,16 +142,24 @@ func (c *Chain) stepCursor(l *loop, list int) {
 	}
 }
 
-func (c *Chain) startLoop(color uint8) *loop {
+// newLoop returns a loop with its cursors at their starts.
+func (c *Chain) newLoop(color uint8) loop {
+	l := loop{color: color, limit: c.barrier, pending: c.lists.nonempty & listsWith(color)}
+	copy(l.cursor[:], c.lists.head[color/bandColors*listsPerBand:])
+	return l
+}
+
+func (c *Chain) startLoop(color uint8, forgetful bool) *loop {
 	l := c.idle
 	if l == nil {
 		l = new(loop)
 	}
 	c.idle = l.next
-	*l = loop{color: color, limit: c.barrier, pending: c.lists.nonempty & listsWith(color), next: c.loops}
-	copy(l.cursor[:], c.lists.head[color/bandColors*listsPerBand:])
-	if c.counts[color] >= c.boxes.Count() {
-		l.limit = c.boxes.Count()
+	done := l.done
+	*l = c.newLoop(color)
+	l.forgetful, l.done, l.next = forgetful, done, c.loops
+	if forgetful && c.counts[color] >= c.boxes.Count() {
+		l.limit = c.boxes.Count() // nothing comes twice, and all in ascending order
 	}
 	c.loops = l
 	return l
@@ -151,6 +174,7 @@ func (c *Chain) finishLoop(l *loop) {
 			break
 		}
 	}
+	l.done.close()
 	l.next, c.idle = c.idle, l
 }
 

@@ -3,6 +3,8 @@ package colorchain
 import (
 	"iter"
 	"testing"
+
+	"github.com/choicepool/choicepool/internal/testkit/memtest"
 )
 
 // loop runs body at each element of color, and has the model judge the loop.
@@ -119,19 +121,93 @@ func TestLoopWorkFollowsTheElements(t *testing.T) {
 	}
 }
 
+// Most of the front lacks the color, and the mates that have it are at the top.
+func TestTimeToEachElementIsPaidFor(t *testing.T) {
+	const containers, full = 1000, 300
+	r := newRig(t, 3, containers)
+	for k := range uint64(full) {
+		r.complete(containers - 1 - k)
+	}
+	for x := 500 * r.size; x < 505*r.size; x++ { // more elements than containers
+		r.set(x, 1)
+	}
+	var yields uint64
+	r.loop(1, func(uint64) {
+		yields++
+		if l := r.chain.loops; l.swept+l.visits > 2*yields {
+			t.Fatalf("%d steps for %d elements", l.swept+l.visits, yields)
+		}
+	})
+}
+
+func TestRecordIsKeptOnlyUnderChanges(t *testing.T) {
+	const containers = 20_000
+	r := newRig(t, 3, containers)
+	for k := range uint64(containers) {
+		r.set(r.witness(k, 1), 1)
+	}
+	var yields int
+	count := func(uint64) bool { yields++; return true }
+	change := func(x uint64) bool {
+		if yields++; yields >= containers/2 {
+			neighbor := x/r.size*r.size + 7 // gains color 2, or loses it
+			r.chain.SetColor(neighbor, 2-r.chain.Color(neighbor))
+		}
+		return true
+	}
+	r.chain.Each(1, count)
+	if got := memtest.Allocated(func() { r.chain.Each(1, count) }); got > 256 {
+		t.Errorf("a loop that changes nothing allocates %d bytes", got)
+	}
+	yields = 0
+	if got := memtest.Allocated(func() { r.chain.Each(1, change) }); got > containers || r.chain.idle.done.bits != nil {
+		t.Errorf("a loop with changes allocates %d bytes, and keeps %d entries", got, len(r.chain.idle.done.bits))
+	}
+	if got := memtest.Allocated(func() { r.chain.EachForgetful(1, change) }); got > 256 {
+		t.Errorf("a forgetful loop allocates %d bytes", got)
+	}
+}
+
+func TestForgetfulLoopMissesNothingAndEnds(t *testing.T) {
+	eachColorCount(t, []int{2, 3, 6}, func(t *testing.T, colors int) {
+		r, change := sparseRig(t, colors)
+		for round := range 200 {
+			color := 1 + uint8(r.rng.IntN(colors-1))
+			judge, came, yields := r.model.Loop(color), map[uint64]bool{}, 0
+			r.chain.EachForgetful(color, func(x uint64) bool {
+				if !came[x] || r.model.Color(x) != color { // it may repeat at will
+					r.must(judge.Yield(x))
+				}
+				if came[x], yields = true, yields+1; yields > 2*120*colors {
+					t.Fatal("the loop does not end")
+				}
+				for range round % 6 {
+					change()
+				}
+				return true
+			})
+			r.must(judge.Finish())
+			change()
+		}
+	})
+}
+
 func TestLoopEndsThoughItsBodyKeepsFeedingIt(t *testing.T) {
 	r := newRig(t, 3, 50)
 	a, b := r.witness(10, 1), r.witness(20, 1)
 	r.set(a, 1)
 	r.set(b, 1)
-	yields := 0
-	r.loop(1, func(x uint64) {
-		if yields++; yields > 2*50 {
-			t.Fatal("the loop does not end")
-		}
-		r.set(a+b-x, 0)
-		r.set(a+b-x, 1)
-	})
+	for limit, each := range map[int]func(uint8, func(uint64) bool){2: r.chain.Each, 2 * 50: r.chain.EachForgetful} {
+		yields := 0
+		each(1, func(x uint64) bool {
+			if yields++; yields > limit {
+				t.Fatalf("the loop takes more than %d steps", limit)
+			}
+			r.set(a+b-x, 0)
+			r.set(a+b-x, 1)
+			return true
+		})
+	}
 }
 
 func TestResetEndsLoops(t *testing.T) {

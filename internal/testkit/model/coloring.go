@@ -3,6 +3,8 @@ package model
 import (
 	"fmt"
 	"slices"
+
+	"github.com/choicepool/choicepool/internal/testkit/loopcheck"
 )
 
 // Coloring is the oracle for the colored dictionaries: a byte for each
@@ -33,11 +35,8 @@ func (m *Coloring[C]) SetColor(x uint64, c C) C {
 	m.counts[old]--
 	m.counts[c]++
 	for _, loop := range m.loops {
-		if old != c {
-			loop.changed = true
-			if old == loop.color {
-				loop.owed[x] = false
-			}
+		if old != c && c == loop.color {
+			loop.judge.Added(x)
 		}
 	}
 	return old
@@ -76,7 +75,7 @@ func (m *Coloring[C]) Reset() {
 
 func (m *Coloring[C]) endLoops() {
 	for _, loop := range m.loops {
-		loop.ended = true
+		loop.judge.Ended()
 	}
 	m.loops = nil
 }
@@ -96,34 +95,20 @@ func (m *Coloring[C]) CheckChoice(c C, x uint64, ok bool) error {
 type ColorLoop[C ~uint8] struct {
 	coloring *Coloring[C]
 	color    C
-	owed     []bool // has had the color since the start, and has not come yet
-	seen     []bool
-	changed  bool
-	ended    bool
+	judge    *loopcheck.Judge
 }
 
 // Loop starts to judge a loop over color c.
 func (m *Coloring[C]) Loop(c C) *ColorLoop[C] {
-	loop := &ColorLoop[C]{coloring: m, color: c, owed: make([]bool, len(m.colors)), seen: make([]bool, len(m.colors))}
-	for x, has := range m.colors {
-		loop.owed[x] = has == c
-	}
+	loop := &ColorLoop[C]{coloring: m, color: c, judge: loopcheck.NewJudge()}
 	m.loops = append(m.loops, loop)
 	return loop
 }
 
 // Yield returns an error if the loop may not yield x now.
 func (l *ColorLoop[C]) Yield(x uint64) error {
-	switch {
-	case l.ended:
-		return fmt.Errorf("loop over color %d yields %d after a swap or reset", l.color, x)
-	case x >= uint64(len(l.seen)) || l.coloring.colors[x] != l.color:
-		return fmt.Errorf("loop over color %d yields %d, which does not have it", l.color, x)
-	case l.seen[x] && !l.changed:
-		return fmt.Errorf("loop over color %d yields %d twice, though nothing changed", l.color, x)
-	}
-	l.seen[x], l.owed[x] = true, false
-	return nil
+	colors := l.coloring.colors
+	return l.judge.Yield(x, x < uint64(len(colors)) && colors[x] == l.color)
 }
 
 // Break stops judging a loop that was left early.
@@ -134,8 +119,11 @@ func (l *ColorLoop[C]) Break() {
 // Finish returns an error if the loop, which ran to its end, missed an element.
 func (l *ColorLoop[C]) Finish() error {
 	l.Break()
-	if x := slices.Index(l.owed, true); x >= 0 && !l.ended {
-		return fmt.Errorf("loop over color %d misses %d", l.color, x)
-	}
-	return nil
+	return l.judge.Finish(func(yield func(uint64) bool) {
+		for x, c := range l.coloring.colors {
+			if c == l.color && !yield(uint64(x)) {
+				return
+			}
+		}
+	})
 }
