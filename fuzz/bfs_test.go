@@ -22,7 +22,7 @@ func FuzzForest(f *testing.F) {
 		order := used * spacing
 		for range s.Below(4) {
 			hub := vertex()
-			for range 2900 + s.Below(256) {
+			for range 1900 + s.Below(256) {
 				edges = append(edges, graph.Edge{From: uint32(hub), To: uint32(order)})
 				order++
 			}

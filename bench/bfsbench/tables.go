@@ -23,8 +23,25 @@ func shape(name string, order int) *graph.Graph {
 		return graph.Star(order)
 	case "grid":
 		return graph.Grid(int(math.Sqrt(float64(order))))
+	case "cube":
+		return cube(uint32(math.Round(math.Cbrt(float64(order)))))
 	}
 	return graph.Random(rand.New(rand.NewPCG(1, 0)), order, 4*order, false)
+}
+
+// cube returns the grid of three dimensions. Its levels are wide, and yet have few
+// vertices in each stretch of numbers.
+func cube(side uint32) *graph.Graph {
+	order := side * side * side
+	edges := make([]graph.Edge, 0, 3*order)
+	for v := range order {
+		for _, stride := range [...]uint32{1, side, side * side} {
+			if v/stride%side > 0 {
+				edges = append(edges, graph.Edge{From: v - stride, To: v})
+			}
+		}
+	}
+	return graph.New(int(order), edges, false)
 }
 
 func table(exponent int) harness.Table {
@@ -47,10 +64,10 @@ func table(exponent int) harness.Table {
 	return harness.Table{
 		Name: fmt.Sprintf("bfs-1e%d", exponent),
 		Caption: fmt.Sprintf("A shortest-path forest of 10^%d vertices, per vertex. The random graph has four edges for each "+
-			"vertex. All searches read the graph through the same interface and report to the same function.", exponent),
+			"vertex, and the cube is a grid of three dimensions. All searches read the graph through the same interface and report to the same function.", exponent),
 		N:         uint64(order),
 		Baseline:  "queue",
-		Workloads: append(harness.Timed("path", "star", "grid", "random"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
+		Workloads: append(harness.Timed("path", "star", "grid", "random", "cube"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
 		Contenders: []harness.Contender{
 			contender("bfs.Forest", 8*colored.Words(uint64(order), 4), func(g *graph.Graph, visit func(bfs.Visit) bool) error {
 				return bfs.Forest(g, nil, visit)

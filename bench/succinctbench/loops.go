@@ -9,7 +9,7 @@ type loops interface {
 	setEach(changes []change) uint64
 	// moveEach makes a move for each change, and records the element in it.
 	moveEach(changes []change, from, to colored.Color)
-	Count(colored.Color) uint64
+	Choice(colored.Color) (uint64, bool)
 	Close() error
 }
 
@@ -35,6 +35,32 @@ func (l succinctLoops) moveEach(changes []change, from, to colored.Color) {
 		changes[i].element = uint32(x)
 	}
 }
+
+type packedLoops struct{ *colored.Packed }
+
+func (l packedLoops) readEach(changes []change) (sum uint64) {
+	for _, c := range changes {
+		sum += uint64(l.Color(uint64(c.element)))
+	}
+	return sum
+}
+
+func (l packedLoops) setEach(changes []change) (sum uint64) {
+	for _, c := range changes {
+		sum += uint64(l.SetColor(uint64(c.element), c.color))
+	}
+	return sum
+}
+
+func (l packedLoops) moveEach(changes []change, from, to colored.Color) {
+	for i := range changes {
+		x, _ := l.Choice(from)
+		l.SetColor(x, to)
+		changes[i].element = uint32(x)
+	}
+}
+
+func (packedLoops) Close() error { return nil }
 
 type dictLoops struct{ *colored.Dict }
 

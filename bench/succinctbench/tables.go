@@ -1,9 +1,10 @@
-// Package succinctbench compares colored.Succinct with colored.Dict.
+// Package succinctbench compares colored.Succinct and colored.Packed with colored.Dict.
 package succinctbench
 
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/choicepool/choicepool/bench/harness"
@@ -14,7 +15,7 @@ import (
 const batch = 1 << 16
 
 // Tables returns the comparison for three and four colors, at a size that fits
-// the caches and at one that does not.
+// the caches and at one that does not, and the slowest change for any number.
 func Tables() []harness.Table {
 	return []harness.Table{table(3, 20), table(4, 20), table(3, 26), table(4, 26), worstTable()}
 }
@@ -34,7 +35,7 @@ func table(colors, logN int) harness.Table {
 			if contents == "deficient" {
 				used--
 			}
-			if filled == nil || (filled.Count(colored.Color(colors-1)) > 0) != (used == colors) {
+			if filled == nil || has(filled, colored.Color(colors-1)) != (used == colors) {
 				filled = build()
 				fill(filled, n, used)
 			}
@@ -45,7 +46,7 @@ func table(colors, logN int) harness.Table {
 			return c
 		}}
 	}
-	return harness.Table{
+	t := harness.Table{
 		Name: fmt.Sprintf("succinct-%d-%d", colors, logN),
 		Caption: fmt.Sprintf("2^%d elements in %d colors. Mixed contents have all colors at random, and deficient ones all but "+
 			"the last. color and set go to random elements; move takes thousands in a row from each color to the next.", logN, colors),
@@ -64,6 +65,18 @@ func table(colors, logN int) harness.Table {
 			}),
 		},
 	}
+	if words := colored.SuccinctWords(n, colors); colors == 4 && logN == 20 {
+		t.Caption += " A Packed moves by Choice and SetColor."
+		t.Contenders = slices.Insert(t.Contenders, 1, contender("colored.Packed", words, func() loops {
+			return packedLoops{harness.Must(colored.InitPacked(make([]uint64, words), n, colors))}
+		}))
+	}
+	return t
+}
+
+func has(l loops, c colored.Color) bool {
+	_, ok := l.Choice(c)
+	return ok
 }
 
 // A change gives an element a color.

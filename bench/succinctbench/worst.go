@@ -8,8 +8,8 @@ import (
 	"github.com/choicepool/choicepool/colored"
 )
 
-// The changes that recode a container are made this far apart, which is more than
-// the largest container, in the upper half of twice as many stretches.
+// The timed changes are a stretch apart, which is more than the largest container.
+// As many blank stretches lie before them, for the barrier to pass.
 const (
 	stretch   = 10 << 10
 	stretches = 3

@@ -82,7 +82,7 @@ func TestShapesAgainstAQueue(t *testing.T) {
 		check(t, search, graph.Grid(70), nil)
 		// Levels just below, at and above the length of Forest's shortlist and of
 		// SuccinctForest's queue, each vertex with a child of its own.
-		for _, width := range []uint32{1023, 1024, 1025, 1026, 3071, 3072, 3073} {
+		for _, width := range []uint32{1023, 1024, 1025, 1026, 2047, 2048, 2049} {
 			var edges []graph.Edge
 			for v := range 3 * width {
 				edges = append(edges, graph.Edge{From: max(v+1, width) - width, To: v + 1})

@@ -6,8 +6,9 @@
 // distance from the root. The forest is not stored: the caller's function sees
 // each vertex once, with its parent, tree and depth.
 //
-// There is no queue. Each vertex has a color in a dictionary of package colored,
-// which finds the vertices of the current level without scanning the others.
+// Each vertex has a color in a dictionary of package colored, which finds the
+// vertices of the current level without scanning the others. Only a level of up to
+// a thousand or two waits in a plain list, which is faster.
 //
 // # Costs
 //
@@ -19,8 +20,8 @@
 //
 // Each adds less than 32 KiB, whatever the graph. The dictionary starts in
 // constant time, so a search from a few roots costs only what it reaches. Forest
-// is far faster, most of all where levels are narrow: use SuccinctForest only when
-// the last fifth of the memory matters.
+// is several times faster, most of all where levels outgrow the list: use
+// SuccinctForest only when the last fifth of the memory matters.
 //
 // # Limits
 //

@@ -18,8 +18,9 @@ const (
 	gray  colored.Color = 2
 )
 
-// queueBytes is the room for the vertices of narrow levels.
-const queueBytes = 12 << 10
+// queueBytes is the room for the vertices of narrow levels. It is what the 32 KiB
+// of the package's doc leave beside the dictionary's header and tables.
+const queueBytes = 8 << 10
 
 // SuccinctForest is [Forest] in log2(3) bits a vertex. It gives each vertex the
 // same tree and depth, though not always the same parent.
