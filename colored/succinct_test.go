@@ -102,3 +102,29 @@ func TestSuccinctAtTheGreatestSize(t *testing.T) {
 		}
 	}
 }
+
+// These are the sizes that docs/algorithms.md gives.
+func TestSuccinctHeaderSizes(t *testing.T) {
+	const n, starts = 1 << 20, 100
+	words := make([]uint64, SuccinctWords(n, 16))
+	for colors := 2; colors <= 16; colors++ {
+		limit := uint64(3 << 10)
+		if colors&(colors-1) == 0 {
+			limit = 1 << 10
+		}
+		start := func() {
+			if _, err := SuccinctOver(words, n, colors); err != nil {
+				t.Fatal(err)
+			}
+		}
+		start() // builds the shared tables
+		heap := memtest.Allocated(func() {
+			for range starts {
+				start()
+			}
+		})
+		if heap >= limit*starts {
+			t.Errorf("%d colors: %d bytes outside the words", colors, heap/starts)
+		}
+	}
+}
