@@ -124,9 +124,7 @@ func (p *Packed) Choice(c Color) (uint64, bool) {
 }
 
 // String describes the dictionary in one line, without its elements.
-func (p Packed) String() string {
-	return fmt.Sprintf("colored.Packed{%d elements, %d colors}", p.n, p.colors)
-}
+func (p Packed) String() string { return describe("Packed", p.n, p.colors) }
 
 func (p *Packed) holds(x uint64) bool { return x < p.n || refuseElement(x, p.n, p.colors) }
 

@@ -32,7 +32,7 @@ func ExamplePacked() {
 	fmt.Println(again)
 	fmt.Println(again.Choice(3))
 	// Output:
-	// colored.Packed{1000 elements, 4 colors}
+	// colored.Packed(1000 elements, 4 colors)
 	// 123 true
 }
 
