@@ -3,44 +3,85 @@ package pool
 import (
 	"bytes"
 	"encoding"
+	"encoding/base64"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/choicepool/choicepool/pool/internal/atomicfile"
+	"github.com/choicepool/choicepool/pool/internal/core"
 )
 
-// A replacer is either pool type, as the target of a load.
-type replacer interface {
-	replace(next func(*space) (contents, error)) error
+// A loader is either pool type, as the target of a load.
+type loader interface {
+	// adopt takes over a pool that was read, or returns the error of reading it.
+	adopt(read *core.Pool, err error) error
+}
+
+// adopt serves both loaders. ErrClosed comes before any other error.
+func adopt(c, read *core.Pool, err error) error {
+	switch {
+	case err == nil:
+		return c.Adopt(read)
+	case c.Closed():
+		return ErrClosed
+	default:
+		return err
+	}
+}
+
+func (p *Pool[T]) adopt(read *core.Pool, err error) error {
+	if err = adopt(p.state.get(), read, err); err == nil {
+		p.state.guard.Bind()
+	}
+	return err
 }
 
 // load reads without holding any lock. With alone, the snapshot must be all that
 // the source has.
-func load[T ID](p replacer, source io.Reader, alone bool) (int64, error) {
-	r := snapshotReader{source: source}
-	c, err := readSnapshot[T](&r)
-	if err == nil && alone {
-		err = r.end()
-	}
-	err = p.replace(func(*space) (contents, error) { return c, err }) // ErrClosed comes first
-	return r.taken, err
+func load[T ID](p loader, source io.Reader, alone bool) (int64, error) {
+	read, taken, err := core.Read[T](source, alone)
+	return taken, p.adopt(read, err)
 }
 
-func writeTo(p encoding.BinaryMarshaler, w io.Writer) (int64, error) {
-	data, err := p.MarshalBinary()
-	if err != nil {
-		return 0, err
+func marshalBinary(p io.WriterTo) ([]byte, error) {
+	var data bytes.Buffer
+	if _, err := p.WriteTo(&data); err != nil {
+		return nil, err
 	}
-	return bytes.NewReader(data).WriteTo(w)
+	return data.Bytes(), nil
 }
 
-func saveFile(p encoding.BinaryMarshaler, path string) error {
+func unmarshalBinary[T ID](p loader, data []byte) error {
+	_, err := load[T](p, bytes.NewReader(data), true)
+	return err
+}
+
+func marshalText(p encoding.BinaryMarshaler) ([]byte, error) {
 	data, err := p.MarshalBinary()
 	if err != nil {
+		return nil, err
+	}
+	return base64.StdEncoding.AppendEncode(nil, data), nil
+}
+
+// unmarshalText takes what an editor may have added around and between the lines.
+func unmarshalText[T ID](p loader, text []byte) error {
+	const byteOrderMark = "\uFEFF"
+	if bytes.IndexByte(text, 0) >= 0 {
+		return p.adopt(nil, fmt.Errorf("%w: not base64: it has zero bytes, as UTF-16 or a binary snapshot does", ErrCorrupt))
+	}
+	data, err := base64.StdEncoding.AppendDecode(nil, bytes.Join(bytes.Fields(bytes.TrimPrefix(text, []byte(byteOrderMark))), nil))
+	if err != nil {
+		return p.adopt(nil, fmt.Errorf("%w: not base64: %w", ErrCorrupt, err))
+	}
+	return unmarshalBinary[T](p, data)
+}
+
+func saveFile(p io.WriterTo, path string) error {
+	return atomicfile.WriteFrom(path, func(w io.Writer) error {
+		_, err := p.WriteTo(w)
 		return err
-	}
-	return atomicfile.Write(path, data)
+	})
 }
 
 // Read returns the pool of the next snapshot in r; see [Pool.ReadFrom].
@@ -55,7 +96,7 @@ func Read[T ID](r io.Reader) (*Pool[T], error) {
 // LoadFile returns the pool of a file that holds one snapshot. To get a
 // [Concurrent], call UnmarshalBinary or ReadFrom on a zero one.
 func LoadFile[T ID](path string) (*Pool[T], error) {
-	file, err := os.Open(path)
+	file, err := atomicfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -67,75 +108,53 @@ func LoadFile[T ID](path string) (*Pool[T], error) {
 	return p, nil
 }
 
-// MarshalBinary returns a snapshot of the range, the order, the [Cyclic] position
-// and the IDs in use. Its size follows the IDs in use, and it is the same on
-// every platform and for every T.
-func (p *Pool[T]) MarshalBinary() ([]byte, error) { return p.space.marshal() }
+// MarshalBinary returns a snapshot of the range, the exclusions, the order, the
+// position, the quarantine and the IDs in use. Its size follows the runs in use, and
+// it is the same on every platform and for every T.
+func (p *Pool[T]) MarshalBinary() ([]byte, error) { return marshalBinary(p) }
 
-// WriteTo writes the snapshot that MarshalBinary returns.
-func (p *Pool[T]) WriteTo(w io.Writer) (int64, error) { return writeTo(p, w) }
+// MarshalText returns the snapshot in base64, so that a *Pool can be a field of JSON.
+func (p *Pool[T]) MarshalText() ([]byte, error) { return marshalText(p) }
+
+// WriteTo writes the snapshot that MarshalBinary returns, 64 KiB at a time. w must not
+// use the pool.
+func (p *Pool[T]) WriteTo(w io.Writer) (int64, error) { return p.state.get().WriteTo(w) }
 
 // SaveFile writes a snapshot to a temporary file beside path, syncs it and renames
-// it. After a crash, path holds the old snapshot or the new one, whole.
-func (p *Pool[T]) SaveFile(path string) error { return saveFile(p, path) }
+// it. After a crash, path holds the old snapshot or the new one, whole, and a later
+// save removes the temporary file. A file that exists keeps its permissions, and its
+// owner as far as the caller may set it. After an error the old file is in place,
+// unless the error says otherwise.
+//
+// The file is no lock: two processes that each load it, acquire and save hand out the
+// same IDs. Package [github.com/choicepool/choicepool/pool/ledger] is for that.
+func (p *Pool[T]) SaveFile(path string) error {
+	if !p.state.get().Open() {
+		return ErrClosed
+	}
+	return saveFile(p, path)
+}
 
-// ReadFrom reads one snapshot, and no byte more, and replaces the pool's range,
-// order and contents. On an error the pool is unchanged: see [ErrCorrupt],
-// [ErrVersion], [ErrTooLarge], and [ErrOutOfRange] for a range that T cannot
-// hold. If r is at its end, the error also wraps [io.EOF].
+// ReadFrom reads one snapshot of any version, and no byte more, and replaces all that a
+// snapshot holds. On an error the pool is unchanged: see [ErrCorrupt], [ErrVersion],
+// and [ErrOutOfRange] for a range that T cannot hold. If r is at its end, the error
+// also wraps [io.EOF].
 func (p *Pool[T]) ReadFrom(r io.Reader) (int64, error) { return load[T](p, r, false) }
 
 // UnmarshalBinary is ReadFrom for data that holds one snapshot and nothing else.
-func (p *Pool[T]) UnmarshalBinary(data []byte) error {
-	_, err := load[T](p, bytes.NewReader(data), true)
-	return err
-}
+func (p *Pool[T]) UnmarshalBinary(data []byte) error { return unmarshalBinary[T](p, data) }
+
+// UnmarshalText is UnmarshalBinary for what MarshalText returned. It ignores white space.
+func (p *Pool[T]) UnmarshalText(text []byte) error { return unmarshalText[T](p, text) }
 
 // MarshalKubernetes returns the IDs in use as Kubernetes stores them in a
 // RangeAllocation's Data, with the pool's first ID as offset 0. It returns
 // [ErrTooLarge] if an offset of 2^27 or more is in use, which would take 16 MiB.
-func (p *Pool[T]) MarshalKubernetes() ([]byte, error) { return p.space.marshalKubernetes() }
+func (p *Pool[T]) MarshalKubernetes() ([]byte, error) { return p.state.get().MarshalKubernetes() }
 
 // UnmarshalKubernetes replaces the IDs in use with those of a RangeAllocation's
-// Data. The range and the order stay, and [Cyclic] starts from the first ID. An
-// offset past the range is [ErrOutOfRange].
+// Data. The range, the exclusions and the options stay, no ID waits, and the position
+// is the first ID. An offset that is past the range or excluded is [ErrOutOfRange].
 func (p *Pool[T]) UnmarshalKubernetes(data []byte) error {
-	return p.replace(func(sp *space) (contents, error) { return sp.kubernetesContents(data) })
-}
-
-// MarshalBinary is [Pool.MarshalBinary].
-func (p *Concurrent[T]) MarshalBinary() ([]byte, error) {
-	defer p.unlock()
-	return p.lock().marshal()
-}
-
-// WriteTo is [Pool.WriteTo]. Others can use the pool while it writes.
-func (p *Concurrent[T]) WriteTo(w io.Writer) (int64, error) { return writeTo(p, w) }
-
-// SaveFile is [Pool.SaveFile]. Others can use the pool while it writes. Saves
-// take turns, so an older snapshot never replaces a newer one.
-func (p *Concurrent[T]) SaveFile(path string) error {
-	p.saving.Lock()
-	defer p.saving.Unlock()
-	return saveFile(p, path)
-}
-
-// ReadFrom is [Pool.ReadFrom].
-func (p *Concurrent[T]) ReadFrom(r io.Reader) (int64, error) { return load[T](p, r, false) }
-
-// UnmarshalBinary is [Pool.UnmarshalBinary].
-func (p *Concurrent[T]) UnmarshalBinary(data []byte) error {
-	_, err := load[T](p, bytes.NewReader(data), true)
-	return err
-}
-
-// MarshalKubernetes is [Pool.MarshalKubernetes].
-func (p *Concurrent[T]) MarshalKubernetes() ([]byte, error) {
-	defer p.unlock()
-	return p.lock().marshalKubernetes()
-}
-
-// UnmarshalKubernetes is [Pool.UnmarshalKubernetes].
-func (p *Concurrent[T]) UnmarshalKubernetes(data []byte) error {
-	return p.replace(func(sp *space) (contents, error) { return sp.kubernetesContents(data) })
+	return p.state.get().UnmarshalKubernetes(data)
 }

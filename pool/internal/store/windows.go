@@ -166,3 +166,12 @@ func (s *Store) Check(raw *window.Window, unlisted map[uint64]uint64) error {
 	}
 	return s.Scattered.Check()
 }
+
+// Recount counts the keys without trust in the windows' summaries.
+func (s *Store) Recount() uint64 {
+	count := s.Scattered.Len()
+	for _, w := range s.windows {
+		count += w.Recount()
+	}
+	return count
+}

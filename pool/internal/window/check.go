@@ -32,3 +32,12 @@ func (w *Window) Check(unlisted map[uint64]uint64) error {
 	}
 	return nil
 }
+
+// Recount counts the set keys from the words alone.
+func (w *Window) Recount() uint64 {
+	count := w.size
+	for _, word := range w.words {
+		count -= ones(^word)
+	}
+	return count
+}

@@ -85,7 +85,7 @@ func (w *Window) FirstGap(from, n uint64) uint64 {
 				continue
 			}
 		}
-		var longest uint64
+		longest := w.NextSet(span.Span{From: start, To: rest.From}) - start // of a gap that began earlier
 		for ; !rest.Empty() && rest.From-start < BlockKeys; tried++ {
 			want := rest.First(n)
 			end := w.NextSet(want)

@@ -60,6 +60,9 @@ func (w *Window) Grow(to, limit uint64) {
 	w.Remove(span.Span{From: old.To, To: w.Span().To})
 }
 
+// Grows reports whether Grow could add a key.
+func (w *Window) Grows() bool { return !w.final || w.size < w.capacity() }
+
 // Shrink makes the window end at to.
 func (w *Window) Shrink(to uint64) {
 	w.Add(span.Span{From: to, To: w.Span().To})
@@ -75,7 +78,7 @@ func (w *Window) fitTables() {
 func (w *Window) capacity() uint64 { return uint64(cap(w.words)) * WordKeys }
 
 func (w *Window) makeRoom(need, room uint64) {
-	if w.region != nil {
+	if w.final {
 		return
 	}
 	keys := uint64(1) << bits.Len64(min(need, maxKeys)-1)
@@ -88,7 +91,7 @@ func (w *Window) makeRoom(need, room uint64) {
 	if room < keys && !w.fitted {
 		keys, w.fitted = room, true
 	}
-	if keys <= w.capacity() {
+	if w.final = need > heapKeys || keys > heapKeys; keys <= w.capacity() {
 		return
 	}
 	words, blocks := ceilDiv(keys, WordKeys), ceilDiv(keys, BlockKeys)

@@ -59,6 +59,7 @@ type Window struct {
 
 	index   Index
 	fitted  bool                // the memory was once cut to fit the room
+	final   bool                // the memory is mapped, or a mapping cannot be had
 	region  *unsafewords.Region // nil on the heap
 	longest uint64              // the most words that it has had
 }

@@ -1,0 +1,57 @@
+package core
+
+import "github.com/choicepool/choicepool/pool/internal/fault"
+
+// An ID is any integer type.
+type ID interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
+}
+
+// ReleaseN frees all of ids or none.
+func ReleaseN[T ID](p *Pool, ids []T) error {
+	if !p.Open() {
+		return fault.ErrClosed
+	}
+	if p.line.Delay() == 0 {
+		return releaseEach(p, ids)
+	}
+	// The line cannot be turned back, so no key joins it before all are known to be good.
+	for i, id := range ids {
+		if key := uint64(id) - p.origin; !p.detain(key) {
+			for _, id := range ids[:i] {
+				p.layout.Barred.TryRemove(uint64(id) - p.origin)
+			}
+			return p.refuse(notInUse, key)
+		}
+	}
+	for _, id := range ids {
+		p.join(uint64(id) - p.origin)
+	}
+	p.done()
+	return nil
+}
+
+// releaseEach takes back what it has released if an ID is refused.
+func releaseEach[T ID](p *Pool, ids []T) error {
+	for i, id := range ids {
+		if err := p.Release(uint64(id)); err != nil {
+			for _, id := range ids[:i] {
+				_ = p.Reserve(uint64(id)) // it is free
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+// AcquireN fills dst, or leaves it alone.
+func AcquireN[T ID](p *Pool, dst []T) error {
+	if err := p.Room(uint64(len(dst))); err != nil {
+		return err
+	}
+	for i := range dst {
+		id, _ := p.Acquire() // there is room
+		dst[i] = T(id)
+	}
+	return nil
+}

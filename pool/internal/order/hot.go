@@ -1,0 +1,196 @@
+package order
+
+import (
+	"runtime"
+
+	"github.com/choicepool/choicepool/internal/inline"
+	"github.com/choicepool/choicepool/pool/internal/window"
+)
+
+// Acquire returns the ID on the stack or the next in the hand, and otherwise what
+// slow does. It inlines into the caller, slow and all.
+func (p *Policy) Acquire(slow func() (uint64, error)) (uint64, error) {
+	return inline.Call2(func() (uint64, error) {
+		if top := p.top - 1; top < uint(len(p.stack)) {
+			offset := uint64(p.stack[top])
+			word := &p.words[offset/wordKeys]
+			if was := *word; was&(1<<(offset%wordKeys)) == 0 {
+				*word, p.top = was|1<<(offset%wordKeys), top
+				return p.firstID + offset, nil
+			}
+		} else if word := p.word; word < uint64(len(p.words)) {
+			was := p.words[word]
+			if free := p.ahead &^ was; free != 0 {
+				p.words[word], p.ahead = was|free&-free, free^-free
+				p.counted++
+				return p.firstID + word*wordKeys + lowestBit(free), nil
+			}
+		}
+		return slow()
+	})
+}
+
+// Release frees an ID of the window if that is plain, and otherwise returns what
+// slow does. It inlines as Acquire does.
+func (p *Policy) Release(id uint64, slow func() error) error {
+	return inline.Call(func() error {
+		offset := id - p.firstID
+		if word := offset / wordKeys; word < uint64(len(p.words)) {
+			if was := p.words[word]; was&(1<<(offset%wordKeys)) != 0 {
+				if top := p.top; top < uint(len(p.stack)) && offset < p.pushBelow {
+					p.words[word] = was &^ (1 << (offset % wordKeys))
+					p.stack[top], p.top = uint32(offset), top+1
+					runtime.KeepAlive(p)
+					return nil
+				}
+				if offset < p.listBelow {
+					p.words[word] = was &^ (1 << (offset % wordKeys))
+					listed := &p.listed[word/window.BlockWords]
+					before := *listed
+					*listed = before | 1<<(word%window.BlockWords)
+					if p.counted > p.high {
+						p.high = p.counted
+					}
+					if p.counted--; before == 0 {
+						p.window.Opened(word / window.BlockWords)
+					}
+					return nil
+				}
+			}
+		}
+		return slow()
+	})
+}
+
+// Next follows an Acquire that found nothing at hand. It returns false if the order
+// has no more use for the window.
+func (p *Policy) Next() (id uint64, ok bool) {
+	for p.top > 0 {
+		p.top--
+		offset := uint64(p.stack[p.top])
+		if word, bit := &p.words[offset/wordKeys], uint64(1)<<(offset%wordKeys); *word&bit == 0 {
+			*word |= bit
+			return p.firstID + offset, true
+		}
+		p.Gave(1)
+	}
+	w, word := p.window, p.word
+	if w == nil {
+		return 0, false
+	}
+	if word != noWord && p.words[word] == window.Full {
+		w.Unlist(word)
+	}
+	switch p.kind {
+	case Any:
+		word, ok = w.AnyWord(p.near)
+	case Lowest:
+		word, ok = w.NextWord(p.near)
+	default:
+		if word != noWord {
+			word, ok = w.NextWord(word + 1)
+		}
+	}
+	if !ok {
+		return 0, false
+	}
+	return p.grasp(word, window.Full), true
+}
+
+// grasp makes a word the hand, and takes the first clear one of the given bits.
+func (p *Policy) grasp(word, among uint64) (id uint64) {
+	free := among &^ p.words[word]
+	offset := word*wordKeys + lowestBit(free)
+	p.words[word] |= free & -free
+	p.word, p.near, p.ahead = word, word, free^-free
+	p.counted++
+	if p.kind == Cyclic {
+		return p.firstID + offset
+	}
+	// The hand is right only until an offset is listed, so Free must see that.
+	p.listing, p.listBelow = false, 0
+	if p.kind == Lowest {
+		p.setCeiling(offset + 1)
+	}
+	return p.firstID + offset
+}
+
+func (p *Policy) setCeiling(offset uint64) {
+	if p.ceiling = offset; !p.guarded {
+		p.pushBelow = offset
+	}
+}
+
+// Holds reports whether an ID is in the window and in use, and gives its offset.
+// False is no answer: the ID may be elsewhere.
+func (p *Policy) Holds(id uint64) (offset uint64, ok bool) {
+	if offset = id - p.firstID; offset >= p.reach {
+		return 0, false
+	}
+	word := offset / wordKeys
+	set := p.words[word]
+	if word < uint64(len(p.barred)) {
+		set &^= p.barred[word]
+	}
+	return offset, set>>(offset%wordKeys)&1 != 0
+}
+
+// Bar sets the twin's bit for an offset that Holds gave.
+func (p *Policy) Bar(offset uint64) { p.barred[offset/wordKeys] |= 1 << (offset % wordKeys) }
+
+// Unbar clears the twin's bit for a key and gives its offset, if it is within reach.
+func (p *Policy) Unbar(key uint64) (offset uint64, ok bool) {
+	return inline.Call2(func() (uint64, bool) {
+		offset := key - p.base
+		if offset >= p.reach {
+			return 0, false
+		}
+		word := &p.barred[offset/wordKeys]
+		was := *word
+		if *word = was &^ (1 << (offset % wordKeys)); was == window.Full {
+			p.twin.List(offset / wordKeys)
+		}
+		return offset, true
+	})
+}
+
+// Free clears a set bit, and counts one key less.
+func (p *Policy) Free(offset uint64) {
+	inline.Do(func() {
+		p.words[offset/wordKeys] &^= 1 << (offset % wordKeys)
+		if top := p.top; top < uint(len(p.stack)) && offset < p.ceiling {
+			p.stack[top], p.top = uint32(offset), top+1
+		} else {
+			p.overflow(offset)
+		}
+	})
+}
+
+// overflow finds a place for a cleared offset that the stack did not take.
+func (p *Policy) overflow(offset uint64) {
+	if room := uint32(len(p.stack)); offset < p.ceiling && room < p.depth {
+		stack := make([]uint32, min(max(2*room, firstStack), p.depth))
+		stack[copy(stack, p.stack)] = uint32(offset)
+		p.stack = stack
+		p.top++
+		return
+	}
+	if !p.listing {
+		p.beginListing()
+	}
+	p.window.List(offset / wordKeys)
+	p.Gave(1)
+}
+
+func (p *Policy) beginListing() {
+	if p.kind != Cyclic {
+		p.dropHand()
+	}
+	if p.kind == Lowest {
+		p.Drain()
+		p.rewind()
+	}
+	if p.listing = true; !p.guarded && !p.window.Watched() {
+		p.listBelow = p.reach
+	}
+}

@@ -1,0 +1,141 @@
+// Package order decides which free key comes next, and counts the keys in use.
+//
+// A [Policy] can search a whole store. Most of the time it is attached to one window
+// instead, and works on its words without a call:
+//
+//	stack    offsets just released, whose words it has not listed
+//	hand     the word that it takes from while the stack is empty
+//
+// Any stacks what is released, up to a limit. Lowest stacks one offset, if that is
+// below all that are free. Cyclic stacks none, and its hand moves only upward.
+// Random never attaches.
+package order
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+
+	"github.com/choicepool/choicepool/pool/internal/window"
+)
+
+// A Kind is an order. The numbers are those of pool.Order and of the snapshots.
+type Kind uint8
+
+// The orders.
+const (
+	Any Kind = iota
+	Lowest
+	Cyclic
+	Random
+)
+
+// Index returns what the order needs of its windows.
+func (k Kind) Index() window.Index {
+	return [...]window.Index{Any: window.Choice, Random: window.Counted}[k]
+}
+
+const (
+	wordKeys = window.WordKeys
+	noWord   = math.MaxUint64
+
+	// A few free keys are dear to find in a bitmap and many are cheap, so a stack of
+	// one entry for each 128 keys covers the dear case.
+	keysPerEntry              = 128
+	firstStack                = 8
+	leastDepth, greatestDepth = 128, 1 << 16
+)
+
+// A Policy is one pool's order. The zero Policy has nothing at hand.
+type Policy struct {
+	// An entry of the stack is only a hint: its key may have been taken by other means.
+	top   uint
+	stack []uint32
+
+	words   []uint64 // the window's; nil while detached
+	firstID uint64   // what the caller calls its first key
+
+	// Release stacks an offset below pushBelow, and else lists one below listBelow.
+	// While a bound is 0, Free decides.
+	pushBelow, listBelow uint64
+
+	word  uint64 // the hand, or noWord
+	ahead uint64 // its bits above the last one taken
+
+	// In use = counted - top, so the stack's calls need not count. counted rises past
+	// high only while the stack is empty, so the peak is the greater of the two.
+	counted, high uint64
+
+	listed []uint64
+	window *window.Window
+	base   uint64 // its first key
+	near   uint64 // the word where the next search starts
+
+	// Holds answers for the offsets below reach. A set bit is in use unless twin has it too.
+	reach  uint64
+	barred []uint64
+	twin   *window.Window
+
+	ceiling  uint64 // what may be stacked lies below
+	position uint64 // the key to try first, unless Cyclic has a hand
+	depth    uint32 // the most that the stack may grow to
+	kind     Kind
+	guarded  bool // Release cannot tell what is in use
+	listing  bool // no key has been taken since one was listed
+}
+
+// New returns a detached policy that is at a position.
+func New(kind Kind, position uint64) Policy {
+	return Policy{kind: kind, position: position, word: noWord}
+}
+
+// Kind returns the order.
+func (p *Policy) Kind() Kind { return p.kind }
+
+// Len returns the number of keys in use.
+func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) }
+
+// Peak returns the most that were in use at once.
+func (p *Policy) Peak() uint64 { return max(p.high, p.counted) }
+
+// SetPeak changes the peak, to no less than Len.
+func (p *Policy) SetPeak(peak uint64) {
+	p.high = max(peak, p.Len())
+	p.unstackFor(0)
+}
+
+// Took counts keys that came into use by other means than the policy's.
+func (p *Policy) Took(n uint64) {
+	if p.top > 0 {
+		p.high = p.Peak()
+		p.unstackFor(n)
+	}
+	p.counted += n
+}
+
+// unstackFor lists stacked offsets until the rest, and n more, cannot pass the peak.
+func (p *Policy) unstackFor(n uint64) {
+	for high := p.high; p.top > 0 && (p.counted > high || n > high-p.counted); {
+		p.unstack()
+		p.high = high
+	}
+}
+
+// Gave counts keys that left use by other means than the policy's.
+func (p *Policy) Gave(n uint64) {
+	p.high = p.Peak()
+	p.counted -= n
+}
+
+// Bytes returns the memory of the stack.
+func (p *Policy) Bytes() uint64 { return 4 * uint64(cap(p.stack)) }
+
+func lowestBit(word uint64) uint64 { return uint64(bits.TrailingZeros64(word)) }
+
+// String returns the order's name in lower case.
+func (k Kind) String() string {
+	if k > Random {
+		return "Order(" + strconv.Itoa(int(k)) + ")"
+	}
+	return [...]string{Any: "any", Lowest: "lowest", Cyclic: "cyclic", Random: "random"}[k]
+}
