@@ -76,7 +76,7 @@ linters:
             - { pkg: github.com/choicepool/choicepool/pool/slab, desc: imports point down the layout }
             - { pkg: github.com/choicepool/choicepool/pool/subnet, desc: imports point down the layout }
         under-the-ledger:
-          files: ["$all", "!$test", "!**/pool/ledger/**", "!**/pool/cluster/**", "!**/cmd/**", "!**/examples/**", "!**/bench/**"]
+          files: ["$all", "!$test", "!**/pool/ledger/**", "!**/pool/cluster/**", "!**/ledgertest/**", "!**/cmd/**", "!**/examples/**", "!**/bench/**"]
           deny:
             - { pkg: github.com/choicepool/choicepool/pool/ledger, desc: imports point down the layout }
         bbolt:

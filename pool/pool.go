@@ -30,12 +30,14 @@ func (g *guarded) get() *core.Pool {
 	return &g.core
 }
 
-func (g *guarded) acquire() (uint64, error) {
-	return inline.Call2(func() (uint64, error) { return g.get().Acquire() })
+func (g *guarded) acquire() (id uint64, err error) {
+	inline.Do(func() { id, err = g.get().Acquire() })
+	return id, err
 }
 
-func (g *guarded) release(id uint64) error {
-	return inline.Call(func() error { return g.get().Release(id) })
+func (g *guarded) release(id uint64) (err error) {
+	inline.Do(func() { err = g.get().Release(id) })
+	return err
 }
 
 // New returns a pool of the IDs first..last, all free. The range may be any but all

@@ -12,22 +12,27 @@ import (
 // Acquire returns a free ID in the pool's order. It inlines into the caller.
 func (p *Pool) Acquire() (uint64, error) {
 	return inline.Call2(func() (uint64, error) {
-		id, err := p.policy.Acquire(func() (uint64, error) { return p.refill() })
-		p.done()
-		return id, err
+		if id, ok := p.policy.Acquire(); ok {
+			p.done()
+			return id, nil
+		}
+		return p.refill()
 	})
 }
 
 // refill is Acquire when the policy has nothing at hand.
 func (p *Pool) refill() (uint64, error) {
-	if id, ok := p.policy.Next(); ok {
-		return id, nil
+	id, ok := p.policy.Next()
+	if !ok {
+		return p.search()
 	}
-	return p.search()
+	p.done()
+	return id, nil
 }
 
 // search is Acquire when the policy's window has nothing either.
 func (p *Pool) search() (uint64, error) {
+	defer p.done()
 	taken, keys := p.Len()+p.line.Len()+p.excluded.Len(), p.layout.Keys
 	switch {
 	case taken == keys.Len() && p.line.Len() == 0:

@@ -8,9 +8,11 @@ import (
 // Release frees an ID. It inlines into the caller.
 func (p *Pool) Release(id uint64) error {
 	return inline.Call(func() error {
-		err := p.policy.Release(id, func() error { return p.release(id) })
-		p.done()
-		return err
+		if p.policy.Release(id) {
+			p.done()
+			return nil
+		}
+		return p.release(id)
 	})
 }
 
@@ -26,6 +28,7 @@ func (p *Pool) release(id uint64) error {
 		p.policy.Bar(offset)
 		p.join(id - p.origin)
 	}
+	p.done()
 	return nil
 }
 
@@ -38,6 +41,7 @@ func (p *Pool) releaseElsewhere(key uint64) error {
 	default:
 		return p.refuse(notInUse, key)
 	}
+	p.done()
 	return nil
 }
 

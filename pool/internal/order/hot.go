@@ -1,47 +1,42 @@
 package order
 
 import (
-	"runtime"
-
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/pool/internal/window"
 )
 
-// Acquire returns the ID on the stack or the next in the hand, and otherwise what
-// slow does. It inlines into the caller, slow and all.
-func (p *Policy) Acquire(slow func() (uint64, error)) (uint64, error) {
-	return inline.Call2(func() (uint64, error) {
+// Acquire returns the ID on the stack, or else the next in the hand. It inlines.
+func (p *Policy) Acquire() (id uint64, ok bool) {
+	return inline.Call2(func() (uint64, bool) {
 		if top := p.top - 1; top < uint(len(p.stack)) {
 			offset := uint64(p.stack[top])
 			word := &p.words[offset/wordKeys]
 			if was := *word; was&(1<<(offset%wordKeys)) == 0 {
 				*word, p.top = was|1<<(offset%wordKeys), top
-				return p.firstID + offset, nil
+				return p.firstID + offset, true
 			}
 		} else if word := p.word; word < uint64(len(p.words)) {
 			was := p.words[word]
 			if free := p.ahead &^ was; free != 0 {
 				p.words[word], p.ahead = was|free&-free, free^-free
 				p.counted++
-				return p.firstID + word*wordKeys + lowestBit(free), nil
+				return p.firstID + word*wordKeys + lowestBit(free), true
 			}
 		}
-		return slow()
+		return 0, false
 	})
 }
 
-// Release frees an ID of the window if that is plain, and otherwise returns what
-// slow does. It inlines as Acquire does.
-func (p *Policy) Release(id uint64, slow func() error) error {
-	return inline.Call(func() error {
+// Release frees an ID if that is plain, and reports whether it was. It inlines.
+func (p *Policy) Release(id uint64) bool {
+	return inline.Call(func() bool {
 		offset := id - p.firstID
 		if word := offset / wordKeys; word < uint64(len(p.words)) {
 			if was := p.words[word]; was&(1<<(offset%wordKeys)) != 0 {
 				if top := p.top; top < uint(len(p.stack)) && offset < p.pushBelow {
 					p.words[word] = was &^ (1 << (offset % wordKeys))
 					p.stack[top], p.top = uint32(offset), top+1
-					runtime.KeepAlive(p)
-					return nil
+					return true
 				}
 				if offset < p.listBelow {
 					p.words[word] = was &^ (1 << (offset % wordKeys))
@@ -54,11 +49,11 @@ func (p *Policy) Release(id uint64, slow func() error) error {
 					if p.counted--; before == 0 {
 						p.window.Opened(word / window.BlockWords)
 					}
-					return nil
+					return true
 				}
 			}
 		}
-		return slow()
+		return false
 	})
 }
 
