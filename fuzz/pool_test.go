@@ -2,10 +2,12 @@ package fuzz
 
 import (
 	"cmp"
-	"errors"
+	"encoding"
+	"fmt"
 	"iter"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/model"
@@ -13,78 +15,382 @@ import (
 )
 
 // An idPool is either pool type.
-type idPool interface {
-	Acquire() (int64, error)
-	AcquireN([]int64) error
-	AcquireIn(lo, hi int64) (int64, error)
-	AcquireRun(uint64) (int64, error)
-	Reserve(int64) error
-	ReserveRange(lo, hi int64) error
-	Release(int64) error
-	ReleaseN([]int64) error
-	ReleaseRange(lo, hi int64) error
-	InUse(int64) bool
-	Len() uint64
-	All() iter.Seq[int64]
-	Reset()
-	Resize(int64) error
+type idPool[T model.ID] interface {
+	model.IDPool[T]
+	All() iter.Seq[T]
 	Stats() pool.Stats
-	MarshalBinary() ([]byte, error)
-	UnmarshalBinary([]byte) error
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+	encoding.TextMarshaler
+	encoding.TextUnmarshaler
 	MarshalKubernetes() ([]byte, error)
 	UnmarshalKubernetes([]byte) error
 	Close() error
 }
 
-// A poolRun applies a script to a pool and to its model. It speaks in offsets.
-type poolRun struct {
+var poolErrors = model.PoolErrors{
+	Exhausted: pool.ErrExhausted, InUse: pool.ErrInUse, NotInUse: pool.ErrNotInUse,
+	OutOfRange: pool.ErrOutOfRange, TooLarge: pool.ErrTooLarge,
+}
+
+// A poolRun applies a script to a pool and to its model.
+type poolRun[T model.ID] struct {
 	*testing.T
 	script *model.Script
-	pool   idPool
+	pool   idPool[T]
 	want   *model.Pool
-	first  int64
-	order  pool.Order
-	cursor int
-	failed uint64
+	recent [4]uint64 // keys of earlier calls, near which later ones land
+	budget int       // of IDs for bursts, so that a run stays short
+	log    []fmt.Stringer
 }
 
-func (r *poolRun) id(offset int) int64 { return r.first + int64(offset) }
+// A note is a step of the log that is no single call.
+type note string
 
-// offset favors the ends of words and blocks, and may be just outside the pool.
-func (r *poolRun) offset() int {
-	op := int(r.script.Byte())
-	unit := [...]int{1, 64, 4096, 64 * 4096}[op%4]
-	return min(int(r.script.Below(uint64(r.want.Size()/unit+2)))*unit+op/4%3-1, r.want.Size())
-}
+func (n note) String() string { return string(n) }
 
-// stretch returns a range that is mostly all in use, or all free.
-func (r *poolRun) stretch(inUse bool) (lo, hi int) {
-	lo, hi = r.offset(), r.offset()
-	if r.script.Byte() < 32 {
-		return lo, hi
-	}
-	lo = max(r.want.Next(inUse, max(lo, 0)), 0)
-	if hi < lo || hi == r.want.Size() {
-		hi = r.want.Size() - 1
-	}
-	if other := r.want.First(!inUse, lo, hi+1); other >= 0 {
-		hi = other - 1
-	}
-	return lo, hi
-}
-
-func (r *poolRun) outside(lo, hi int) bool { return lo < 0 || hi < lo || hi >= r.want.Size() }
-
-// expect compares a call's error, and reports whether the call succeeded.
-func (r *poolRun) expect(call string, got, want error) bool {
+// fail reports the calls that changed the pool. Their IDs are the model's keys.
+func (r *poolRun[T]) fail(format string, args ...any) {
 	r.Helper()
-	if !errors.Is(got, want) {
-		r.Fatalf("%s under %v: got %v, want %v", call, r.order, got, want)
+	const most = 150
+	var steps strings.Builder
+	for i, step := range r.log {
+		if i < most/2 || i >= len(r.log)-most/2 {
+			fmt.Fprintf(&steps, "\n%d: %.200s", i, step)
+		}
 	}
-	if errors.Is(got, pool.ErrExhausted) {
-		r.failed++
+	r.Fatalf("%.2000s, after:%s", fmt.Sprintf(format, args...), &steps)
+}
+
+func (r *poolRun[T]) check(err error) {
+	if err != nil {
+		r.Helper()
+		r.fail("%v", err)
 	}
-	return got == nil
+}
+
+func (r *poolRun[T]) ask(c model.PoolCall) model.PoolResult {
+	var got model.PoolResult
+	if c.Op == model.Stats {
+		s := r.pool.Stats()
+		got.Numbers = []uint64{s.Capacity, s.InUse, s.Peak, s.Failed}
+	} else {
+		got = model.Do(r.pool, c)
+	}
+	if err := r.want.Apply(c, got); err != nil {
+		r.fail("%v: %v", c, err)
+	}
+	return got
+}
+
+func (r *poolRun[T]) do(c model.PoolCall) bool {
+	r.log = append(r.log, c)
+	got := r.ask(c)
+	if n := len(got.Numbers); n > 0 && got.Err == nil {
+		r.recent[0] = got.Numbers[n-1]
+	}
+	return got.Err == nil
+}
+
+func over(op model.PoolOp, s model.Span) model.PoolCall {
+	return model.PoolCall{Op: op, Lo: s.Lo, Hi: s.Hi}
+}
+
+func at(op model.PoolOp, key uint64) model.PoolCall { return over(op, model.Span{Lo: key, Hi: key}) }
+
+// distance favors the ends of words and blocks, and is now and then huge.
+func (r *poolRun[T]) distance() uint64 {
+	op := r.script.Byte()
+	shift := [...]byte{0, 0, 0, 0, 6, 6, 12, op / 8 * 2}[op%8]
+	return (uint64(r.script.Byte())%70+1)<<shift + uint64(op/8%3) - 2 + uint64(op/128)
+}
+
+// key returns one near an end of the range or near an earlier one. It is seldom outside.
+func (r *poolRun[T]) key() (key uint64) {
+	op, whole := r.script.Byte(), r.want.Range
+	switch recent := r.recent[op/8%4]; op % 8 {
+	case 0, 1:
+		key = whole.Lo + r.distance()
+	case 2:
+		key = whole.Hi - r.distance()
+	case 3:
+		key = whole.Lo + r.script.Below(whole.Len())
+	case 4:
+		key = recent
+	case 5:
+		key = recent - r.distance()
+	case 6:
+		key = recent + r.distance()
+	default:
+		key = [...]uint64{whole.Lo, whole.Hi, whole.Lo - 1, whole.Hi + 1}[op/8%4]
+	}
+	if op < 224 {
+		key = whole.Lo + (key-whole.Lo)%whole.Len()
+	}
+	r.recent[1+op/32%3] = key
+	return key
+}
+
+// span is seldom reversed.
+func (r *poolRun[T]) span() model.Span {
+	lo, op := r.key(), r.script.Byte()
+	if op < 96 && lo <= r.want.Range.Hi {
+		return model.Span{Lo: lo, Hi: lo + min(r.distance(), r.want.Range.Hi-lo)}
+	}
+	hi := r.key()
+	if hi < lo && op < 248 {
+		lo, hi = hi, lo
+	}
+	return model.Span{Lo: lo, Hi: hi}
+}
+
+// from returns the first span of a set from a key on, wrapping around.
+func from(set model.Spans, key uint64) (model.Span, bool) {
+	if s, ok := set.First(key, math.MaxUint64); ok {
+		return s, true
+	}
+	return set.First(0, key)
+}
+
+// spanOf returns a span that mostly lies within a set.
+func (r *poolRun[T]) spanOf(set model.Spans) model.Span {
+	wish := r.span()
+	s, ok := from(set, wish.Lo)
+	if !ok || r.script.Byte() >= 232 {
+		return wish
+	}
+	s.Hi = s.Lo + min(wish.Hi-wish.Lo, s.Hi-s.Lo)
+	return s
+}
+
+// count returns the size of a batch or a burst, which may be thousands.
+func (r *poolRun[T]) count() int {
+	op := r.script.Byte()
+	n := min(int(r.script.Below([...]uint64{4, 20, 200, 200, 200, 700, 5000, 20000}[op%8])), r.budget)
+	r.budget -= n
+	return n
+}
+
+// stride names n members of a set, a distance apart. It goes round if there are too few.
+func (r *poolRun[T]) stride(set model.Spans, n int) (keys []uint64) {
+	key, op := r.key(), r.script.Byte()
+	step := [...]uint64{1, 1, 2, 3, 64, 67, 4097, r.distance()}[op%8]
+	for range min(uint64(n), set.Count()+uint64(op/224)) {
+		s, _ := from(set, key)
+		keys, key = append(keys, s.Lo), s.Lo+step
+	}
+	if op&8 != 0 {
+		slices.Reverse(keys)
+	}
+	return keys
+}
+
+// burst makes one kind of single call many times, with nothing between that could
+// tidy the pool.
+func (r *poolRun[T]) burst() {
+	op, n := r.script.Byte(), r.count()
+	each := func(op model.PoolOp, keys []uint64) {
+		for _, key := range keys {
+			if r.do(at(op, key)); r.want.Len == 0 {
+				return
+			}
+		}
+	}
+	switch op % 8 {
+	case 0, 1, 2:
+		for ; n > 0 && r.do(model.PoolCall{Op: model.Acquire}); n-- {
+			if op%8 == 2 && n%int(2+op/8) != 0 {
+				r.do(at(model.Release, r.recent[0]))
+			}
+		}
+	case 3, 4, 5:
+		each(model.Release, r.stride(r.want.Used, n))
+	case 6:
+		each(model.Reserve, r.stride(r.want.Free, n))
+	default:
+		call := over([...]model.PoolOp{model.AcquireIn, model.AcquireNextIn}[op/8%2], r.span())
+		for n > 0 && r.do(call) {
+			n--
+		}
+	}
+}
+
+func zeroPool[T model.ID](concurrent bool) idPool[T] {
+	if concurrent {
+		return new(pool.Concurrent[T])
+	}
+	return new(pool.Pool[T])
+}
+
+// reload takes the pool through a snapshot, into itself or a new one of either type.
+func (r *poolRun[T]) reload() {
+	op, target := r.script.Byte(), r.pool
+	if op&1 != 0 {
+		target = zeroPool[T](op&2 != 0)
+		r.want.Reopen()
+	}
+	r.log = append(r.log, note(fmt.Sprintf("a snapshot, into a %T (new: %v)", target, op&1 != 0)))
+	save, load := r.pool.MarshalBinary, target.UnmarshalBinary
+	if op&4 != 0 {
+		save, load = r.pool.MarshalText, target.UnmarshalText
+	}
+	data, err := save()
+	r.check(err)
+	r.pool.Reset()
+	r.check(load(data))
+	r.pool = target
+}
+
+func (r *poolRun[T]) reloadKubernetes() {
+	if used := r.want.Used; len(used) > 0 && used[len(used)-1].Hi-r.want.Range.Lo > 1<<20 {
+		return // the form has a bit for each offset
+	}
+	r.log = append(r.log, note("a trip through Kubernetes' form"))
+	data, err := r.pool.MarshalKubernetes()
+	r.check(cmp.Or(err, r.pool.UnmarshalKubernetes(data)))
+	r.want.Restart()
+}
+
+// loop compares the first IDs of All, and releases behind or ahead as it goes.
+func (r *poolRun[T]) loop(limit int) {
+	rest := slices.Clone(r.want.Used)
+	for id := range r.pool.All() {
+		key := model.Key(id)
+		if len(rest) == 0 || rest[0].Lo != key {
+			r.fail("All gave %d, with %v left", key, rest)
+		}
+		rest.Remove(key, key)
+		if op := r.script.Byte(); op%4 == 1 {
+			key += uint64(op / 4 % 3)
+			r.do(at(model.Release, key))
+			rest.Remove(key, key)
+		}
+		if limit--; limit == 0 {
+			return
+		}
+	}
+	if len(rest) > 0 {
+		r.fail("All missed %v", rest)
+	}
+}
+
+func (r *poolRun[T]) survey() {
+	for _, op := range []model.PoolOp{model.Runs, model.Ranges, model.Range, model.Cap} {
+		r.ask(model.PoolCall{Op: op})
+	}
+}
+
+// reshape changes which IDs the pool has.
+func (r *poolRun[T]) reshape() {
+	whole := r.want.Range
+	switch r.script.Byte() % 8 {
+	case 0, 1, 2:
+		r.do(over(model.Exclude, r.spanOf(r.want.Free)))
+	case 3:
+		r.do(over(model.Include, r.span()))
+	case 4:
+		lo := whole.Lo - min(r.distance(), whole.Lo)
+		r.do(over(model.Include, model.Span{Lo: lo, Hi: lo + r.distance()}))
+	case 5:
+		hi := whole.Hi + min(r.distance(), math.MaxUint64-whole.Hi)
+		r.do(over(model.Include, model.Span{Lo: hi - r.distance(), Hi: hi}))
+	case 6:
+		r.do(at(model.Resize, whole.Hi+r.distance()))
+	default:
+		r.do(at(model.Resize, r.key()))
+	}
+}
+
+func (r *poolRun[T]) step() {
+	switch op := r.script.Byte(); {
+	case op < 40:
+		r.do(model.PoolCall{Op: model.Acquire})
+	case op < 85:
+		r.do(at(model.Release, r.spanOf(r.want.Used).Lo))
+	case op < 105:
+		r.do(at(model.Reserve, r.spanOf(r.want.Free).Lo))
+	case op < 117:
+		r.do(over(model.ReleaseRange, r.spanOf(r.want.Used)))
+	case op < 131:
+		r.do(over(model.ReserveRange, r.spanOf(r.want.Free)))
+	case op < 141:
+		r.do(model.PoolCall{Op: model.AcquireN, N: uint64(r.count())})
+	case op < 151:
+		r.do(model.PoolCall{Op: model.ReleaseN, Keys: r.stride(r.want.Used, r.count())})
+	case op < 171:
+		r.burst()
+	case op < 181:
+		r.do(over(model.AcquireIn, r.span()))
+	case op < 191:
+		r.do(over(model.AcquireNextIn, r.span()))
+	case op < 196:
+		r.do(at(model.SetNext, r.key()))
+	case op < 202:
+		r.do(model.PoolCall{Op: model.AcquireRun, N: r.distance()})
+	case op < 206:
+		r.do(model.PoolCall{Op: model.AcquireRun, N: r.spanOf(r.want.Free).Len()})
+	case op < 216:
+		r.ask(over(model.CountIn, r.span()))
+	case op < 234:
+		r.reshape()
+	case op < 238:
+		r.loop(1 + int(r.script.Byte())%64)
+	case op < 242:
+		r.survey()
+	case op < 247:
+		r.do(model.PoolCall{Op: model.Trim})
+	case op < 252:
+		r.reload()
+	case op < 253:
+		r.reloadKubernetes()
+	default: // what the script has done so far is the next stretch's dirty memory
+		r.do(model.PoolCall{Op: model.Reset})
+	}
+	r.ask(model.PoolCall{Op: model.Stats})
+	r.ask(model.PoolCall{Op: model.Len})
+	r.ask(at(model.InUse, r.key()))
+}
+
+func runPool[T model.ID](t *testing.T, s *model.Script) {
+	sizes := [...]uint64{8, 130, 130, 4200, 4200, 40000, 40000, 530000, 1 << 24, 1 << 32, 1 << 45, math.MaxUint64}
+	size := sizes[int(s.Byte())%len(sizes)]
+	if s.Bool() {
+		size = 1 + s.Below(size)
+	}
+	top := math.MaxUint64 - (size - 1)
+	first := min([...]uint64{0, 1, 1<<63 - 77, top}[s.Byte()%4], top)
+	keys := model.Span{Lo: first, Hi: first + size - 1}
+	order, quarantine := s.Byte()%4, [...]int{0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 5, 70, 1000, math.MaxInt32}[s.Byte()%14]
+
+	r := poolRun[T]{T: t, script: s, want: model.NewPool(keys, order, quarantine, &poolErrors), budget: 30_000}
+	lo, hi := model.IDOf[T](keys.Lo), model.IDOf[T](keys.Hi)
+	options := []pool.Option{pool.WithOrder(pool.Order(order)), pool.WithQuarantine(quarantine)}
+	var err error
+	if s.Bool() {
+		r.pool, err = pool.New(lo, hi, options...)
+	} else {
+		r.pool, err = pool.NewConcurrent(lo, hi, options...)
+	}
+	r.log = append(r.log, note(fmt.Sprintf("a %T of the keys %d, %v, quarantine %d", r.pool, keys, pool.Order(order), quarantine)))
+	r.check(err)
+	for steps := 0; s.More() && steps < 300; steps++ {
+		r.step()
+	}
+	r.survey()
+	r.loop(5000)
+	r.check(r.pool.Close())
+}
+
+// FuzzPool runs every operation, under every order, on both pool types, with
+// ranges from one ID to all but one of 2^64.
+func FuzzPool(f *testing.F) {
+	fuzzScripts(f, func(t *testing.T, s *model.Script) {
+		if s.Bool() {
+			runPool[int64](t, s)
+		} else {
+			runPool[uint64](t, s)
+		}
+	})
 }
 
 func when(cond bool, err error) error {
@@ -92,194 +398,4 @@ func when(cond bool, err error) error {
 		return err
 	}
 	return nil
-}
-
-// acquired checks an ID from a call. A negative want lets it be any free one.
-func (r *poolRun) acquired(id int64, want int) {
-	r.Helper()
-	offset := int(id - r.first)
-	if r.outside(offset, offset) || r.want.InUse(offset) || want >= 0 && offset != want {
-		r.Fatalf("under %v got offset %d of %d (in use: %v), want %d", r.order, offset, r.want.Size(), r.want.InUse(offset), want)
-	}
-	r.want.Set(true, offset, offset+1)
-}
-
-func (r *poolRun) acquire(n int) {
-	ids := make([]int64, n)
-	var err error
-	if n == 1 {
-		ids[0], err = r.pool.Acquire()
-	} else {
-		err = r.pool.AcquireN(ids)
-	}
-	if !r.expect("Acquire", err, when(r.want.Len+n > r.want.Size(), pool.ErrExhausted)) {
-		return
-	}
-	for _, id := range ids {
-		want := -1
-		if r.order == pool.Lowest || r.order == pool.Cyclic {
-			want = r.want.Next(false, r.cursor)
-		}
-		if r.acquired(id, want); r.order == pool.Cyclic {
-			r.cursor = want + 1
-		}
-	}
-}
-
-func (r *poolRun) acquireIn(lo, hi int) {
-	id, err := r.pool.AcquireIn(r.id(lo), r.id(hi))
-	if r.outside(lo, hi) {
-		r.expect("AcquireIn", err, pool.ErrOutOfRange)
-		return
-	}
-	want := r.want.First(false, lo, hi+1)
-	if r.expect("AcquireIn", err, when(want < 0, pool.ErrExhausted)) {
-		if r.order == pool.Random {
-			want = min(max(int(id-r.first), lo), hi)
-		}
-		r.acquired(id, want)
-	}
-}
-
-func (r *poolRun) acquireRun(n int) {
-	id, err := r.pool.AcquireRun(uint64(n))
-	want := r.want.FirstRun(n)
-	if r.expect("AcquireRun", err, cmp.Or(when(n == 0, pool.ErrOutOfRange), when(want < 0, pool.ErrExhausted))) {
-		r.acquired(id, want)
-		r.want.Set(true, want, want+n)
-	}
-}
-
-// set reserves or releases a range, a single ID by the call for one.
-func (r *poolRun) set(inUse bool, lo, hi int) {
-	one, many, conflict := r.pool.Release, r.pool.ReleaseRange, pool.ErrNotInUse
-	if inUse {
-		one, many, conflict = r.pool.Reserve, r.pool.ReserveRange, pool.ErrInUse
-	}
-	want := pool.ErrOutOfRange
-	if !r.outside(lo, hi) {
-		want = when(r.want.First(inUse, lo, hi+1) >= 0, conflict)
-	}
-	if lo == hi {
-		many = func(id, _ int64) error { return one(id) }
-	}
-	if r.expect("Reserve or Release", many(r.id(lo), r.id(hi)), want) {
-		r.want.Set(inUse, lo, hi+1)
-	}
-}
-
-// releaseN names IDs in use at a stride, and goes round if there are too few.
-func (r *poolRun) releaseN(n, stride int) {
-	var ids []int64
-	var want error
-	for offset := max(r.offset(), 0); len(ids) < n; offset = (offset + stride) % r.want.Size() {
-		offset = r.want.Next(true, offset)
-		want = cmp.Or(want, when(offset < 0, pool.ErrOutOfRange), when(slices.Contains(ids, r.id(offset)), pool.ErrNotInUse))
-		ids = append(ids, r.id(offset))
-	}
-	if r.expect("ReleaseN", r.pool.ReleaseN(ids), want) {
-		for _, id := range ids {
-			r.want.Set(false, int(id-r.first), int(id-r.first)+1)
-		}
-	}
-}
-
-func (r *poolRun) resize(last int) {
-	if r.id(last) < r.first && last >= 0 || last < 0 && r.first == math.MinInt64 {
-		return // not an int64
-	}
-	size := r.want.Size()
-	cutsOff := r.want.First(true, min(last+1, size), size) >= 0
-	if r.expect("Resize", r.pool.Resize(r.id(last)), cmp.Or(when(last < 0, pool.ErrOutOfRange), when(cutsOff, pool.ErrInUse))) {
-		r.want.Resize(last + 1)
-		r.cursor = min(r.cursor, last+1)
-	}
-}
-
-func (r *poolRun) reload(save func() ([]byte, error), load func([]byte) error) {
-	data, err := save()
-	r.expect("saving", err, nil)
-	r.pool.Reset()
-	r.expect("loading", load(data), nil)
-}
-
-// loop compares the first IDs of All, and releases or skips ahead as it goes.
-func (r *poolRun) loop(limit int) {
-	next := 0
-	for id := range r.pool.All() {
-		if want := r.want.First(true, next, r.want.Size()); id != r.id(want) {
-			r.Fatalf("All gave offset %d, want %d", id-r.first, want)
-		}
-		next = int(id-r.first) + 1
-		if op := int(r.script.Byte()); op%4 == 1 {
-			r.set(false, next-1+op/4%3, next-1+op/4%3)
-		}
-		if limit--; limit == 0 {
-			return
-		}
-	}
-	if missed := r.want.First(true, next, r.want.Size()); missed >= 0 {
-		r.Fatalf("All missed offset %d", missed)
-	}
-}
-
-func (r *poolRun) step() {
-	s := r.script
-	switch op := int(s.Byte()); {
-	case op < 60:
-		r.acquire(1)
-	case op < 150:
-		lo, _ := r.stretch(op < 130)
-		r.set(op >= 130, lo, lo)
-	case op < 190:
-		lo, hi := r.stretch(op < 164)
-		r.set(op >= 164, lo, hi)
-	case op < 204:
-		r.acquire(int(s.Byte()))
-	case op < 216:
-		r.releaseN(int(s.Byte()), 1<<(op%12))
-	case op < 228:
-		r.acquireIn(r.offset(), r.offset())
-	case op < 238:
-		r.acquireRun(max(r.offset(), 0))
-	case op < 243:
-		r.loop(1 + int(s.Byte())%64)
-	case op < 248:
-		r.resize(r.offset() + op%2*int(s.Below(5000)))
-	case op < 250:
-		r.reload(r.pool.MarshalBinary, r.pool.UnmarshalBinary)
-	case op < 251:
-		r.reload(r.pool.MarshalKubernetes, r.pool.UnmarshalKubernetes)
-		r.cursor = 0
-	default: // what the script has done so far is the next stretch's dirty memory
-		r.pool.Reset()
-		r.want.Set(false, 0, r.want.Size())
-		r.cursor = 0
-	}
-	got, probe := r.pool.Stats(), r.offset()
-	want := pool.Stats{Capacity: uint64(r.want.Size()), InUse: uint64(r.want.Len), Peak: uint64(r.want.Peak), Failed: r.failed, Bytes: got.Bytes}
-	if got != want || r.pool.Len() != want.InUse || r.pool.InUse(r.id(probe)) != r.want.InUse(probe) {
-		r.Fatalf("got %v, want %v; InUse of offset %d is %v", got, want, probe, r.pool.InUse(r.id(probe)))
-	}
-}
-
-// FuzzPool runs every operation, under every order, on both pool types.
-func FuzzPool(f *testing.F) {
-	fuzzScripts(f, func(t *testing.T, s *model.Script) {
-		size := 1 + int(s.Below([...]uint64{130, 130, 4200, 4200, 40000, 40000, 40000, 530000}[s.Byte()%8]))
-		r := poolRun{T: t, script: s, want: model.NewPool(size), order: pool.Order(s.Byte() % 4)}
-		r.first = [...]int64{0, -77, math.MinInt64, math.MaxInt64 - int64(size) + 1}[s.Byte()%4]
-		var err error
-		if s.Bool() {
-			r.pool, err = pool.New(r.first, r.id(size-1), pool.WithOrder(r.order))
-		} else {
-			r.pool, err = pool.NewConcurrent(r.first, r.id(size-1), pool.WithOrder(r.order))
-		}
-		r.expect("New", err, nil)
-		for steps := 0; s.More() && steps < 200; steps++ {
-			r.step()
-		}
-		r.loop(5000)
-		r.expect("Close", r.pool.Close(), nil)
-	})
 }
