@@ -3,7 +3,6 @@ package pool
 import (
 	"iter"
 
-	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/pool/internal/core"
 )
@@ -30,15 +29,9 @@ func (g *guarded) get() *core.Pool {
 	return &g.core
 }
 
-func (g *guarded) acquire() (id uint64, err error) {
-	inline.Do(func() { id, err = g.get().Acquire() })
-	return id, err
-}
+func (g *guarded) acquire() (uint64, error) { return g.core.Acquire() }
 
-func (g *guarded) release(id uint64) (err error) {
-	inline.Do(func() { err = g.get().Release(id) })
-	return err
-}
+func (g *guarded) release(id uint64) error { return g.core.Release(id) }
 
 // New returns a pool of the IDs first..last, all free. The range may be any but all
 // 2^64 values of a type.

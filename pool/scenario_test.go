@@ -100,8 +100,8 @@ func TestBadInputChangesNothing(t *testing.T) {
 func TestBadConstructors(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		wantErr(t, pool.ErrOutOfRange, errOf(open(k, 2, 1)), errOf(open(kind{k.concurrent, 4}, 1, 2)))
-		wantErr(t, pool.ErrTooLarge, errOf(open[uint64](k, 0, 1<<40)), errOf(open[uint64](k, 0, math.MaxUint64)),
-			errOf(open[int64](k, math.MinInt64, math.MaxInt64)), must(open[int64](k, 0, 9)).Resize(1<<40))
+		wantErr(t, pool.ErrTooLarge, errOf(open[uint64](k, 0, math.MaxUint64)), errOf(open[int64](k, math.MinInt64, math.MaxInt64)),
+			must(open[uint64](k, 0, 9)).Resize(math.MaxUint64), must(open[int64](k, 0, 9)).Include(math.MinInt64, math.MaxInt64))
 	})
 }
 
