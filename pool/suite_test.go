@@ -3,6 +3,7 @@ package pool_test
 import (
 	"encoding"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"slices"
@@ -16,6 +17,14 @@ type subject[T pool.ID] interface {
 	Acquire() (T, error)
 	AcquireN([]T) error
 	AcquireIn(lo, hi T) (T, error)
+	AcquireNextIn(lo, hi T) (T, error)
+	SetNext(T) error
+	Exclude(lo, hi T) error
+	Include(lo, hi T) error
+	Ranges() iter.Seq2[T, T]
+	Runs() iter.Seq2[T, T]
+	CountIn(lo, hi T) (uint64, error)
+	Trim()
 	AcquireRun(uint64) (T, error)
 	Reserve(T) error
 	ReserveRange(lo, hi T) error
@@ -36,6 +45,9 @@ type subject[T pool.ID] interface {
 	UnmarshalKubernetes([]byte) error
 	encoding.BinaryMarshaler
 	encoding.BinaryUnmarshaler
+	encoding.TextMarshaler
+	encoding.TextUnmarshaler
+	fmt.Stringer
 	io.WriterTo
 	io.ReaderFrom
 	io.Closer
@@ -60,11 +72,11 @@ func eachKind(t *testing.T, scenario func(*testing.T, kind), only ...pool.Order)
 	}
 }
 
-func open[T pool.ID](k kind, first, last T) (subject[T], error) {
-	if k.concurrent {
-		return pool.NewConcurrent(first, last, pool.WithOrder(k.order))
+func open[T pool.ID](k kind, first, last T, opts ...pool.Option) (subject[T], error) {
+	if opts = append(opts, pool.WithOrder(k.order)); k.concurrent {
+		return pool.NewConcurrent(first, last, opts...)
 	}
-	return pool.New(first, last, pool.WithOrder(k.order))
+	return pool.New(first, last, opts...)
 }
 
 func zero[T pool.ID](k kind) subject[T] {

@@ -13,6 +13,8 @@ func Tables() []harness.Table {
 		return courseTable(fmt.Sprintf("pool-%d", log), fmt.Sprintf("2^%d IDs: %s", log, perCall), 1<<log, headline...)
 	}
 	return []harness.Table{
+		scriptsTable(),
+		optionsTable(),
 		headlineAt(16),
 		headlineAt(20),
 		headlineAt(26),
