@@ -147,6 +147,13 @@ func (c *Cluster) Leader() *Server {
 	return nil
 }
 
+// SilencePeers cuts every server off from the others, but not from its clients.
+func (c *Cluster) SilencePeers() {
+	for _, s := range c.Servers {
+		s.peers.Set(Silence)
+	}
+}
+
 // Close stops everything. The data stays.
 func (c *Cluster) Close() {
 	for _, s := range c.Servers {
