@@ -15,7 +15,7 @@ import (
 func join(ctx context.Context, c *clientv3.Client, prefix, config string, seconds int64) (*lease, error) {
 	var l *lease
 	// Each try has a lease of its own. What an abandoned one leaves behind expires.
-	err := retry(ctx, func(ctx context.Context) (err error) {
+	err := retry(ctx, c, func(ctx context.Context) (err error) {
 		if l, err = grant(ctx, c, seconds); err != nil {
 			return err
 		}

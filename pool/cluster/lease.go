@@ -94,7 +94,7 @@ func (l *lease) renewInTime(renewals *sync.WaitGroup) {
 	defer stop()
 	for waiting := true; waiting && l.check() == nil; waiting = sleep(ctx, min(l.ttl/8, l.left())) {
 		renewals.Go(func() {
-			switch err := retry(ctx, l.renew); {
+			switch err := retry(ctx, l.client, l.renew); {
 			case err == nil:
 				stop()
 			case errors.Is(err, rpctypes.ErrLeaseNotFound):
@@ -142,7 +142,7 @@ func (l *lease) extend(until int64) {
 func (l *lease) revoke(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, min(l.ttl, 5*time.Second))
 	defer cancel()
-	err := retry(ctx, func(ctx context.Context) error {
+	err := retry(ctx, l.client, func(ctx context.Context) error {
 		_, err := l.client.Revoke(ctx, l.id)
 		return err
 	})

@@ -241,9 +241,9 @@ func TestAClosedClientFailsCallsAtOnce(t *testing.T) {
 	c := r.dial(r.etcd.Endpoints()...)
 	p, l := newMember(r, c, 1, 9), handle(r, c, lowest(r, 1, 9))
 	c.Close()
-	_, fromPool := p.Acquire(r.ctx)
-	_, fromLedger := l.Acquire(r.ctx, "a")
-	if fromPool == nil || fromLedger == nil || p.Close() == nil || r.ctx.Err() != nil {
-		t.Errorf("got %v and %v", fromPool, fromLedger)
-	}
+	_, err := p.Acquire(r.ctx)
+	r.is(err, pool.ErrClosed)
+	_, err = l.Acquire(r.ctx, "a")
+	r.is(err, pool.ErrClosed)
+	r.is(p.Close(), pool.ErrClosed)
 }

@@ -67,7 +67,7 @@ func newStore[T pool.ID](c *clientv3.Client, name string) (*store[T], error) {
 }
 
 func (s *store[T]) get(ctx context.Context, key string, opts ...clientv3.OpOption) (response *clientv3.GetResponse, err error) {
-	err = retry(ctx, func(ctx context.Context) (err error) {
+	err = retry(ctx, s.client, func(ctx context.Context) (err error) {
 		response, err = s.client.Get(ctx, key, opts...)
 		return err
 	})
@@ -195,7 +195,7 @@ func (s *store[T]) txnFor(c ledger.Change[T]) clientv3.Op {
 func (s *store[T]) commitOnce(ctx context.Context, txn clientv3.Op) (*clientv3.TxnResponse, error) {
 	var response clientv3.OpResponse
 	var final error
-	err := retry(ctx, func(context.Context) error {
+	err := retry(ctx, s.client, func(context.Context) error {
 		limited, cancel := context.WithTimeout(clientv3.WithRequireLeader(ctx), commitPatience)
 		defer cancel()
 		response, final = s.client.Do(limited, txn)

@@ -17,7 +17,7 @@ var (
 	// ErrMismatch reports a range or a block size other than that of the living members.
 	ErrMismatch = errors.New("cluster: the members disagree")
 
-	errNoClient = fmt.Errorf("%w: the etcd client is nil", pool.ErrClosed)
+	errNoClient = fmt.Errorf("%w: the etcd client is nil or closed", pool.ErrClosed)
 )
 
 // A Pool is one member of a range of IDs that many processes share. It leases blocks

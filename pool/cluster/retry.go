@@ -10,6 +10,7 @@ import (
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/status"
 )
 
@@ -26,9 +27,13 @@ const (
 // retry calls try until etcd gives an answer that another try would not change,
 // or ctx is done. etcd's client never repeats a write that may have arrived, so
 // try must be safe to repeat, and to take effect late.
-func retry(ctx context.Context, try func(context.Context) error) error {
+func retry(ctx context.Context, c *clientv3.Client, try func(context.Context) error) error {
 	patience, pause := firstPatience, firstPause
 	for {
+		// On a closed connection the client itself would go on trying for seconds.
+		if conn := c.ActiveConnection(); conn != nil && conn.GetState() == connectivity.Shutdown {
+			return errNoClient
+		}
 		// A server without a leader then refuses at once, and the next try goes to another.
 		limited, cancel := context.WithTimeout(clientv3.WithRequireLeader(ctx), patience)
 		err := try(limited)
@@ -81,7 +86,7 @@ func sleep(ctx context.Context, d time.Duration) bool {
 // commit runs an operation made by clientv3.OpTxn, under retry.
 func commit(ctx context.Context, c *clientv3.Client, txn clientv3.Op) (*clientv3.TxnResponse, error) {
 	var response clientv3.OpResponse
-	err := retry(ctx, func(ctx context.Context) (err error) {
+	err := retry(ctx, c, func(ctx context.Context) (err error) {
 		response, err = c.Do(ctx, txn)
 		return err
 	})

@@ -128,7 +128,7 @@ func (r *rig) brief() context.Context {
 
 func (r *rig) do(op clientv3.Op) (response clientv3.OpResponse) {
 	r.Helper()
-	r.is(retry(r.ctx, func(ctx context.Context) (err error) {
+	r.is(retry(r.ctx, r.client, func(ctx context.Context) (err error) {
 		response, err = r.client.Do(ctx, op)
 		return err
 	}), nil)
