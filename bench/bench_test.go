@@ -1,14 +1,25 @@
 package main
 
 import (
+	"slices"
 	"testing"
 
+	"github.com/choicepool/choicepool/bench/command"
 	"github.com/choicepool/choicepool/bench/harness"
 )
 
 func TestTablesAreWellDescribed(t *testing.T) {
 	if err := harness.Validate(allTables()); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestTheChartsTableExists(t *testing.T) {
+	featured := func(c harness.Contender) bool { return c.Name == command.ChartFeatured }
+	if !slices.ContainsFunc(allTables(), func(table harness.Table) bool {
+		return table.Name == command.ChartTable && table.Baseline != "" && slices.ContainsFunc(table.Contenders, featured)
+	}) {
+		t.Errorf("no table %s has a baseline and the row %s", command.ChartTable, command.ChartFeatured)
 	}
 }
 

@@ -1,4 +1,4 @@
-package main
+package command
 
 import (
 	"errors"
@@ -15,16 +15,20 @@ const (
 	pageName  = "performance.md"
 	areasName = "performance" // a folder with a page for each area
 
-	chartName     = "performance.svg"
-	chartTable    = "pool-20"
-	chartTitle    = "Time to acquire and release among 2²⁰ IDs, relative to a free list"
-	chartFeatured = "choicepool"
+	chartName  = "performance.svg"
+	chartTitle = "Time to acquire and release among 2²⁰ IDs, relative to a free list"
+)
+
+// The table that the chart shows, and the row that stands out in it.
+const (
+	ChartTable    = "pool-20"
+	ChartFeatured = "choicepool"
 )
 
 // publish puts a result into the docs in dir.
 func publish(dir string, r harness.Result) error {
-	if r.Name == chartTable {
-		if err := os.WriteFile(filepath.Join(dir, chartName), []byte(r.Chart(chartTitle, chartFeatured)), 0o644); err != nil {
+	if r.Name == ChartTable {
+		if err := os.WriteFile(filepath.Join(dir, chartName), []byte(r.Chart(chartTitle, ChartFeatured)), 0o644); err != nil {
 			return err
 		}
 	}
