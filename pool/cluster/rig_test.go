@@ -28,6 +28,9 @@ const (
 // common serves the tests that do nothing to the server. Each has names of its own.
 var common *loopback.Cluster
 
+// LocalClient gives the examples that server.
+var LocalClient *clientv3.Client
+
 func TestMain(m *testing.M) {
 	if os.Getenv(childEndpoint) != "" {
 		os.Exit(m.Run())
@@ -36,10 +39,14 @@ func TestMain(m *testing.M) {
 	if err == nil {
 		common, err = loopback.Start(context.Background(), dir, 1, noSync)
 	}
+	if err == nil {
+		LocalClient, err = loopback.Dial(common.Endpoints()...)
+	}
 	if err != nil {
 		log.Fatal(err)
 	}
 	code := m.Run()
+	LocalClient.Close()
 	common.Close()
 	if err := os.RemoveAll(dir); err != nil {
 		log.Fatal(err)

@@ -27,7 +27,7 @@ type crowd struct {
 
 // A design returns a function by which a caller takes an ID, or gives back the one that
 // it has.
-type design func(ctx context.Context, clients []*clientv3.Client, c crowd) (call func(caller int, take bool), stop func())
+type design func(ctx context.Context, clients []*clientv3.Client, name string, c crowd) (call func(caller int, take bool), stop func())
 
 func ledgerTable() harness.Table {
 	const requests = "requests a call, 99% full"
@@ -40,14 +40,23 @@ func ledgerTable() harness.Table {
 			"64 callers share 4 handles, each with its own client. A plain put allocates nothing.",
 		Workloads: append(harness.Timed("1 caller", "64 callers", "64 callers, 99% full"), harness.Workload{Name: requests, Unit: harness.Number}),
 	}
+	var s *server
+	table.Close = func() {
+		if s != nil {
+			s.close()
+			s = nil
+		}
+	}
 	add := func(name string, build design) {
 		table.Contenders = append(table.Contenders, harness.Contender{Name: name, Prepare: func(workload string) harness.Case {
 			c := crowds[workload]
-			s := startServer(c.handles)
-			call, stop := build(context.Background(), s.clients, c)
+			if s == nil {
+				s = startServer(4)
+			}
+			call, stop := build(context.Background(), s.clients[:c.handles], fmt.Sprint("case-", rand.Uint64()), c)
 			holding := make([]bool, c.callers)
 			callInTurns(holding, call) // connects the clients, and lets the handles meet
-			return harness.Case{Close: func() { stop(); s.close() }, Run: func(t *harness.Timer) {
+			return harness.Case{Close: stop, Run: func(t *harness.Timer) {
 				before := s.Requests()
 				t.Start()
 				calls := callInTurns(holding, call)
@@ -66,11 +75,11 @@ func ledgerTable() harness.Table {
 	return table
 }
 
-// callInTurns runs the callers for a tenth of a second, and returns how many calls they made.
+// callInTurns runs the callers for 80 ms, and returns how many calls they made.
 func callInTurns(holding []bool, call func(caller int, take bool)) int {
 	const most = 10_000
 	var calls atomic.Int64
-	end := time.Now().Add(100 * time.Millisecond)
+	end := time.Now().Add(80 * time.Millisecond)
 	atOnce(len(holding), func(caller int) {
 		for more := true; more; more = calls.Add(1) < most && time.Now().Before(end) {
 			holding[caller] = !holding[caller]
@@ -90,15 +99,15 @@ func atOnce(n int, do func(i int)) {
 
 func heldAtStart(id int) bool { return id%100 != 0 }
 
-func plainPuts(ctx context.Context, clients []*clientv3.Client, _ crowd) (call func(int, bool), stop func()) {
+func plainPuts(ctx context.Context, clients []*clientv3.Client, name string, _ crowd) (call func(int, bool), stop func()) {
 	return func(caller int, _ bool) {
-		harness.Must(clients[caller%len(clients)].Put(ctx, fmt.Sprint("/put/", caller), "owner"))
+		harness.Must(clients[caller%len(clients)].Put(ctx, fmt.Sprint(name, "/", caller), "owner"))
 	}, func() {}
 }
 
-func sharedLedger(ctx context.Context, clients []*clientv3.Client, c crowd) (call func(int, bool), stop func()) {
+func sharedLedger(ctx context.Context, clients []*clientv3.Client, name string, c crowd) (call func(int, bool), stop func()) {
 	open := func(client *clientv3.Client) *ledger.Ledger[int] {
-		return harness.Must(cluster.OpenLedger(ctx, client, "bench", harness.Must(pool.New(0, ledgerIDs-1))))
+		return harness.Must(cluster.OpenLedger(ctx, client, name, harness.Must(pool.New(0, ledgerIDs-1))))
 	}
 	if c.full {
 		const fillers = 256
@@ -135,19 +144,18 @@ func sharedLedger(ctx context.Context, clients []*clientv3.Client, c crowd) (cal
 // from the last value that its handle saw, and a swap that fails brings the current one. With
 // locked, the callers of a handle take turns, as those of a Kubernetes API server do.
 func bitmap(locked bool) design {
-	const key = "/bitmap"
 	type version struct {
 		bits []byte
 		rev  int64
 	}
-	return func(ctx context.Context, clients []*clientv3.Client, c crowd) (call func(int, bool), stop func()) {
+	return func(ctx context.Context, clients []*clientv3.Client, name string, c crowd) (call func(int, bool), stop func()) {
 		start := version{bits: make([]byte, ledgerIDs/8)}
 		for id := range ledgerIDs {
 			if c.full && heldAtStart(id) {
 				start.bits[id/8] |= 1 << (id % 8)
 			}
 		}
-		start.rev = harness.Must(clients[0].Put(ctx, key, string(start.bits))).Header.Revision
+		start.rev = harness.Must(clients[0].Put(ctx, name, string(start.bits))).Header.Revision
 		turns, seen, ids := make([]sync.Mutex, len(clients)), make([]atomic.Pointer[version], len(clients)), make([]int, c.callers)
 		for h := range seen {
 			seen[h].Store(&start)
@@ -166,8 +174,8 @@ func bitmap(locked bool) design {
 				}
 				bits := slices.Clone(old.bits)
 				bits[*id/8] ^= 1 << (*id % 8)
-				response := harness.Must(clients[h].Txn(ctx).If(clientv3.Compare(clientv3.ModRevision(key), "=", old.rev)).
-					Then(clientv3.OpPut(key, string(bits))).Else(clientv3.OpGet(key)).Commit())
+				response := harness.Must(clients[h].Txn(ctx).If(clientv3.Compare(clientv3.ModRevision(name), "=", old.rev)).
+					Then(clientv3.OpPut(name, string(bits))).Else(clientv3.OpGet(name)).Commit())
 				if response.Succeeded {
 					seen[h].Store(&version{bits, response.Header.Revision})
 					return

@@ -22,9 +22,9 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 
+	"github.com/choicepool/choicepool/internal/lock"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -70,7 +70,7 @@ type Stock struct {
 	hints  [256]atomic.Pointer[shelf]        // by unsafewords.StackHint
 	_      [64]byte                          // every call reads the above
 
-	mu        sync.Mutex
+	mu        lock.Mutex
 	vacant    []*shelf // the last is used first
 	fresh     []*block // those with IDs on no shelf yet, oldest first
 	unshelved uint64   // the number of those IDs
