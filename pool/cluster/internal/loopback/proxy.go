@@ -3,6 +3,7 @@ package loopback
 import (
 	"net"
 	"sync"
+	"time"
 )
 
 // A Fault is what a [Proxy] does to the bytes that it carries.
@@ -84,7 +85,7 @@ func (p *Proxy) connect(client net.Conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.target != "" {
-		if server, err := net.Dial("tcp", p.target); err == nil {
+		if server, err := net.DialTimeout("tcp", p.target, 5*time.Second); err == nil {
 			p.conns = append(p.conns, client, server)
 			p.running.Go(func() { p.carry(client, server, false) })
 			p.running.Go(func() { p.carry(server, client, true) })
