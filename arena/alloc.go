@@ -144,6 +144,7 @@ func (l *lane) takeLarge(want request) (block []uint64, stale stretch) {
 // takeRun is the page heap's take, with the idle spans to fall back on.
 func (l *lane) takeRun(pages, align uint32) runID {
 	s := l.store
+	l.spareThePeak(pages, align)
 	id := s.pages.take(pages, align)
 	if id == noRun && l.sole && s.idleSpansMakeRoom(pages, align) {
 		s.releaseIdleSpans()

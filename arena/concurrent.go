@@ -103,7 +103,7 @@ func (h *hub) alloc(words int, zeroed bool) ([]uint64, error) {
 	if h != nil && !invariants.Enabled {
 		l := h.enter()
 		block, err := l.alloc(words, zeroed)
-		h.leave(l)
+		l.leave()
 		if err == nil {
 			return block, nil
 		}
@@ -120,14 +120,32 @@ func (h *hub) free(block []uint64) error {
 		_, err := h.serve(block, func(l *lane) ([]uint64, error) { return nil, l.free(block, true) })
 		return err
 	}
-	l := h.enter()
-	err := l.free(block, true)
-	for err != nil && isElsewhere(err) {
-		l = l.handOver(block)
-		err = l.free(block, true)
+	l := h.first
+	if h.spread.Load() {
+		l = h.core().freeing.Load()
 	}
-	h.leave(l)
-	return err
+	if !l.mu.TryLock() {
+		l = h.enter()
+	}
+	if !l.freeSmall(block, true) {
+		return h.freeFurther(l, block)
+	}
+	l.leave()
+	return nil
+}
+
+// freeFurther goes on from a locked lane that does not have the block.
+func (h *hub) freeFurther(l *lane, block []uint64) error {
+	for {
+		if owner := l.handOver(block); owner != l {
+			l = owner
+			h.core().freeing.Store(l)
+		}
+		if err := l.free(block, true); err == nil || !isElsewhere(err) {
+			l.leave()
+			return err
+		}
+	}
 }
 
 // serve makes a call in the caller's lane, or in that of the block if there is one.
@@ -148,7 +166,7 @@ func (h *hub) serve(block []uint64, call func(*lane) ([]uint64, error)) ([]uint6
 func (h *hub) serveAlone(block []uint64, call func(*lane) ([]uint64, error)) ([]uint64, error) {
 	defer h.unlockAll()
 	h.lockAll()
-	for l := h.preferred(); ; l = l.ownerOf(block) {
+	for l := h.core().now.Load(); ; l = l.ownerOf(block) {
 		if result, err := call(l); !isElsewhere(err) {
 			return result, err
 		}
@@ -157,7 +175,7 @@ func (h *hub) serveAlone(block []uint64, call func(*lane) ([]uint64, error)) ([]
 
 func (h *hub) serveInLane(block []uint64, call func(*lane) ([]uint64, error)) ([]uint64, error) {
 	l := h.enter()
-	defer func() { h.leave(l) }()
+	defer func() { l.leave() }()
 	for ; ; l = l.handOver(block) {
 		if result, err := call(l); !isElsewhere(err) {
 			return result, err

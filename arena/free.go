@@ -41,29 +41,48 @@ func (l *lane) ownerOf(block []uint64) *lane {
 	return nil
 }
 
-// free itself takes back a small block of this lane. shared is false in an Arena,
-// where every span is this lane's and nobody waits for its reports.
 func (l *lane) free(block []uint64, shared bool) error {
 	return inline.Call(func() error {
-		if l != nil {
-			offset := unsafewords.Distance(l.words, block)
-			if span, ok := spanAt(l.owners, l.runs, offset); ok && (!shared || peek(&span.lane) == l.id) {
-				if slot, ok := span.slotOf(offset, block); ok {
-					if invariants.Enabled {
-						poison(block)
-					}
-					if l.asked -= len(block); span.vacate(slot) {
-						l.afterFree(span)
-					} else if shared && l.asked < l.floor {
-						l.settle(0)
-					}
-					l.audit()
-					return nil
-				}
-			}
+		if l != nil && l.freeSmall(block, shared) {
+			return nil
 		}
 		return l.freeOther(block)
 	})
+}
+
+// freeSmall takes back a small block of this lane, and reports false for any other
+// slice. shared is false in an Arena, where every span is this lane's and nobody
+// waits for its reports.
+func (l *lane) freeSmall(block []uint64, shared bool) bool {
+	return func() bool {
+		offset := unsafewords.Distance(l.words, block)
+		page := offset / pageWords
+		if page >= uint(len(l.owners)) {
+			return false
+		}
+		id := uint(peek(&l.owners[page]))
+		if id >= uint(len(l.runs)) {
+			return false
+		}
+		span := &l.runs[id]
+		if shared && peek(&span.lane) != l.id {
+			return false
+		}
+		slot, ok := span.slotOf(offset, block)
+		if !ok {
+			return false
+		}
+		if invariants.Enabled {
+			poison(block)
+		}
+		if l.asked -= len(block); span.vacate(slot) {
+			l.afterFree(span)
+		} else if shared && l.asked < l.floor {
+			l.settle(0)
+		}
+		l.audit()
+		return true
+	}()
 }
 
 func (l *lane) afterFree(span *run) {

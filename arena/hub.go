@@ -39,9 +39,10 @@ type hub struct {
 }
 
 type core struct {
-	now atomic.Pointer[lane]
-	own [lanesPerCore]atomic.Pointer[lane] // nil until it is needed
-	_   linePadding
+	now     atomic.Pointer[lane]
+	freeing atomic.Pointer[lane]               // had the last small block that was freed here, and likely has the next
+	own     [lanesPerCore]atomic.Pointer[lane] // nil until it is needed
+	_       linePadding
 }
 
 func newHub(capacity, cores int) (*hub, error) {
@@ -54,6 +55,7 @@ func newHub(capacity, cores int) (*hub, error) {
 	h.words.Store(&words)
 	for i := range h.cores {
 		h.cores[i].now.Store(first)
+		h.cores[i].freeing.Store(first)
 	}
 	h.cores[0].own[0].Store(first)
 	if invariants.Enabled {
@@ -68,38 +70,39 @@ func (h *hub) startWandering() {
 }
 
 func (h *hub) core() *core {
-	p := unsafewords.Processor()
-	if p >= len(h.cores) {
-		p %= len(h.cores)
-	}
-	return &h.cores[p]
+	return inline.Call(func() *core {
+		p := uint(unsafewords.Processor())
+		if p >= uint(len(h.cores)) {
+			p %= uint(len(h.cores))
+		}
+		return &h.cores[p]
+	})
 }
-
-func (h *hub) preferred() *lane { return h.core().now.Load() }
 
 // enter locks a lane for the caller.
 func (h *hub) enter() *lane {
-	return inline.Call(func() *lane {
+	return func() *lane {
 		l := h.first
 		if h.spread.Load() {
 			if h.wander {
 				return h.enterNext()
 			}
-			l = h.preferred()
+			l = h.core().now.Load()
 		}
 		if !l.mu.TryLock() {
 			return h.moveOver(l)
 		}
 		return l
-	})
+	}()
 }
 
-func (h *hub) leave(l *lane) {
-	inline.Do(func() {
-		l.mu.Unlock()
-		if h.store.tidy.due.Load() {
-			h.store.sweep()
+// leave unlocks the lane. The compiler inlines no inline.Do within another, as Unlock's would be.
+func (l *lane) leave() {
+	inline.Call(func() (_ struct{}) {
+		if l.mu.Unlock(); l.store.tidy.due.Load() {
+			l.store.sweep()
 		}
+		return
 	})
 }
 
@@ -112,6 +115,7 @@ func (h *hub) moveOver(busy *lane) *lane {
 	}
 	l := h.laneAt(place)
 	c.now.Store(l)
+	c.freeing.Store(l)
 	if !h.spread.Load() {
 		h.spread.Store(true)
 	}

@@ -1,11 +1,67 @@
 package arena
 
-import "sync/atomic"
+import (
+	"iter"
+	"sync/atomic"
+)
 
-// An idle span is a class's current span while it is empty. Keeping it saves
-// time, but it must never be the reason why a block does not fit.
+// An idle span is an empty one that a lane keeps, as a class's current span or on its
+// shelf. That saves time, and visits to the store, but it must never be the reason
+// why a block does not fit.
+
+// maxShelfWords bounds a lane's shelves. Those of all lanes also stay within a
+// thirty-second of the capacity, which the pages that newStore adds can spare.
+const maxShelfWords = 1 << 16
 
 func (r *run) isIdle() bool { return r.kind == spanRun && r.taken == 0 }
+
+// shelve reports whether the lane keeps a span that has become empty.
+func (l *lane) shelve(span *run) bool {
+	if l.shelved+span.pages > l.shelfRoom || l.store.tidy.evicts(span) {
+		return false
+	}
+	c := &l.classes[span.class]
+	span.next, c.shelf = c.shelf, l.owners[span.first]
+	l.shelves.insert(span.class)
+	l.shelved += span.pages
+	return true
+}
+
+func (l *lane) unshelve(class grade) *run {
+	c := &l.classes[class]
+	span := &l.runs[c.shelf]
+	if c.shelf = span.next; c.shelf == noRun {
+		l.shelves.delete(class)
+	}
+	l.shelved -= span.pages
+	return span
+}
+
+// spareThePeak clears shelves, under the store's lock, for as long as a run would
+// otherwise reach pages that were never used. One that cannot be had changes nothing.
+func (l *lane) spareThePeak(pages, align uint32) {
+	p := &l.store.pages
+	for l.shelved > 0 && p.top+pages > p.extent && pages+align-1 <= p.pagesAboveTop() && p.free.fit(pages) == noRun {
+		class, _ := l.shelves.from(0)
+		p.release(p.owners[l.unshelve(class).first])
+	}
+}
+
+func (l *lane) idleSpans() iter.Seq[*run] {
+	return func(yield func(*run) bool) {
+		for g := 1; g < allClasses; g++ {
+			c := &l.classes[g]
+			if c.current.isIdle() && !yield(c.current) {
+				return
+			}
+			for id := c.shelf; id != noRun; id = l.runs[id].next {
+				if !yield(&l.runs[id]) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // releaseIdleSpans returns them all to the common pages.
 func (s *store) releaseIdleSpans() {
@@ -14,11 +70,16 @@ func (s *store) releaseIdleSpans() {
 	}
 }
 
-// releaseIdleFrom releases the lane's idle spans that reach beyond a page.
+// releaseIdleFrom clears the lane's shelves, and releases the idle current spans
+// that reach beyond a page.
 func (l *lane) releaseIdleFrom(page uint32) {
-	for g := 1; g < allClasses; g++ {
-		if c := &l.classes[g]; c.current.isIdle() && c.current.end() > page {
+	for g := grade(1); g < allClasses; g++ {
+		c := &l.classes[g]
+		if c.current.isIdle() && c.current.end() > page {
 			l.dropCurrent(c)
+		}
+		for c.shelf != noRun {
+			l.releaseSpan(l.unshelve(g))
 		}
 	}
 }
@@ -27,11 +88,7 @@ func (l *lane) releaseIdleFrom(page uint32) {
 func (s *store) idleSpansMakeRoom(pages, align uint32) bool {
 	p := &s.pages
 	for _, l := range s.allLanes() {
-		for g := 1; g < allClasses; g++ {
-			span := l.classes[g].current
-			if !span.isIdle() {
-				continue
-			}
+		for span := range l.idleSpans() {
 			// Of the idle spans in a row, the first speaks for all.
 			first := span.first - p.freeBefore(span.first)
 			if first > 0 && p.runAt(first-1).isIdle() {

@@ -67,7 +67,7 @@ func (p *pageHeap) checkRecords() error {
 	for range p.allRuns() {
 		records++
 	}
-	for id := p.spare; id != noRun && records <= len(p.runs); id = p.runs[id].nextSpare {
+	for id := p.spare; id != noRun && records <= len(p.runs); id = p.runs[id].next {
 		records++
 	}
 	if records != len(p.runs) || p.runs[noRun] != (run{}) {
@@ -124,7 +124,7 @@ func (p *pageHeap) checkBlanks() error {
 
 func (s *store) checkClasses() error {
 	lanes := s.allLanes()
-	partial := make([][allClasses]uint64, len(lanes))
+	partial, shelved := make([][allClasses]uint64, len(lanes)), make([]uint32, len(lanes))
 	for id, r := range s.pages.allRuns() {
 		if r.kind != spanRun {
 			continue
@@ -135,15 +135,28 @@ func (s *store) checkClasses() error {
 		if int(id) >= len(l.runs) {
 			return fmt.Errorf("span %d is out of its lane's sight", id)
 		}
+		if r != c.current && r.taken == 0 {
+			shelved[r.lane-1] += r.pages
+			continue
+		}
 		if r == c.current || r.waiting && r.countdown > 0 && taken == relistAt+int(r.countdown) {
 			continue
 		}
-		if r.waiting || taken == 0 || taken > relistAt || !c.partial.Contains(uint64(id)) {
+		if r.waiting || taken > relistAt || !c.partial.Contains(uint64(id)) {
 			return fmt.Errorf("span %d is misfiled", id)
 		}
 		partial[r.lane-1][r.class]++
 	}
 	for i, l := range lanes {
+		listed := uint32(0)
+		for span := range l.idleSpans() {
+			if span != l.classes[span.class].current && span.isIdle() && span.lane == l.id && l.shelves.contains(span.class) {
+				listed += span.pages
+			}
+		}
+		if listed != shelved[i] || listed != l.shelved || listed > l.shelfRoom {
+			return fmt.Errorf("lane %d has %d pages of empty spans, lists %d and counts %d", l.id, shelved[i], listed, l.shelved)
+		}
 		for g := grade(1); g < allClasses; g++ {
 			c := &l.classes[g]
 			if c.current != &noSpan && (c.current.class != g || c.current.lane != l.id || c.current.waiting) {

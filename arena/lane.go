@@ -31,6 +31,10 @@ type lane struct {
 	owners []runID
 	runs   []run
 
+	shelves   gradeSet // the classes that have a span on their shelf
+	shelved   uint32   // the pages of those spans, at most shelfRoom
+	shelfRoom uint32
+
 	classes [allClasses]sizeClass
 	store   *store
 	lists   *unsafewords.Region // under the classes' dictionaries
@@ -40,6 +44,7 @@ type lane struct {
 func newLane(s *store, id laneID) (l *lane, err error) {
 	l = &lane{id: id, store: s, words: s.pages.words, owners: s.pages.owners, account: account{floor: -s.budget.step}}
 	l.runs, l.padded = s.pages.records[:0], s.pages.memory.Words()[s.pages.lead:]
+	l.shelfRoom = uint32(min(s.budget.capacity/32/s.maxLanes, maxShelfWords) / pageWords)
 	records := uint64(len(s.pages.records))
 	dictWords := choice.Words(records)
 	if l.lists, err = unsafewords.NewLent(uint64(allClasses * dictWords)); err != nil {
@@ -56,9 +61,9 @@ func newLane(s *store, id laneID) (l *lane, err error) {
 }
 
 func (l *lane) forget() {
-	l.runs = l.runs[:0]
+	l.runs, l.shelves, l.shelved = l.runs[:0], gradeSet{}, 0
 	for g := 1; g < allClasses; g++ {
-		l.classes[g].current = &noSpan
+		l.classes[g].current, l.classes[g].shelf = &noSpan, noRun
 		l.classes[g].partial.Clear()
 	}
 }

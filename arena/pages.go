@@ -249,7 +249,7 @@ func (p *pageHeap) bin(id runID) {
 func (p *pageHeap) newRun(first, pages uint32) runID {
 	id := p.spare
 	if id != noRun {
-		p.spare = p.runs[id].nextSpare
+		p.spare = p.runs[id].next
 	} else {
 		id = runID(len(p.runs))
 		p.runs = p.runs[:id+1]
@@ -261,7 +261,7 @@ func (p *pageHeap) newRun(first, pages uint32) runID {
 
 func (p *pageHeap) dropRun(id runID) {
 	r := &p.runs[id]
-	r.kind, r.lane, r.nextSpare = spareRun, 0, p.spare
+	r.kind, r.lane, r.next = spareRun, 0, p.spare
 	p.spare = id
 }
 

@@ -26,12 +26,12 @@ const (
 // below pageHeap.top. No free run touches another, or ends at the top.
 //
 // The record fills one cache line, and has all that Free needs to judge a slice.
-// In a span, taken, waiting, countdown and slack are under its lane's lock alone.
+// In a span, taken, next, waiting, countdown and slack are under its lane's lock alone.
 type run struct {
 	taken      uint64 // bit i is set while slot i is in use; 0 unless this is a span
 	first      uint32
 	pages      uint32
-	nextSpare  runID
+	next       runID  // among the spare records, or on a shelf
 	reciprocal uint32 // with slotWords, a copy from the class's shape
 	slotWords  uint16
 	lane       laneID // 0 unless this is a span

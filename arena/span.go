@@ -10,15 +10,17 @@ import (
 
 // A sizeClass hands out a lane's blocks of one shape.
 //
-// Each of its spans is in one of three places. The current one serves Alloc and
+// Each of its spans is in one of four places. The current one serves Alloc and
 // may be in any state; it stays even when empty, or a lone Alloc and Free would
 // build and dissolve a span each time. A span that has filled up waits in no
 // list, and only Free finds it, by address. It enters partial after relistAfter
-// frees, and leaves when it is empty or becomes current.
+// frees, and leaves when it becomes current or empty. An empty one goes on the shelf
+// if the lane has room for it there, and else back to the store.
 type sizeClass struct {
 	current  *run
 	allSlots uint64       // the shape's, in the same cache line as current
 	partial  *choice.Dict // of runIDs
+	shelf    runID        // a list of empty spans
 }
 
 // noSpan is the current span of a class that has none. It looks full to every
@@ -81,6 +83,10 @@ func (l *lane) refill(class grade) bool {
 		c.replaceFull(&l.runs[id])
 		return true
 	}
+	if c.shelf != noRun {
+		c.replaceFull(l.unshelve(class))
+		return true
+	}
 	s := l.lockStore()
 	defer l.unlockStore()
 	var span *run
@@ -130,6 +136,8 @@ func (l *lane) adopt(class grade) (span *run) {
 		c := &donor.classes[class]
 		if id, ok := c.partial.Take(); ok {
 			span = &donor.runs[id]
+		} else if c.shelf != noRun {
+			span = donor.unshelve(class)
 		} else if l.sole && !c.currentIsFull() {
 			span, c.current = c.current, &noSpan
 		}
@@ -159,7 +167,9 @@ func (l *lane) refile(span *run) {
 	case span.taken != 0:
 	case span != c.current:
 		c.partial.Delete(uint64(l.owners[span.first]))
-		l.releaseSpan(span)
+		if !l.shelve(span) {
+			l.releaseSpan(span)
+		}
 	case l.store.tidy.evicts(span):
 		l.dropCurrent(c)
 	}
