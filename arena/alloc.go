@@ -46,9 +46,9 @@ func zeroSmall(room *[maxSmall]uint64, words int) {
 		case last < 16:
 			*(*[8]uint64)(room[:]) = [8]uint64{}
 			*(*[8]uint64)(room[last-7:]) = [8]uint64{}
-		case last < 32:
+		case last < 24:
 			*(*[16]uint64)(room[:]) = [16]uint64{}
-			*(*[16]uint64)(room[last-15:]) = [16]uint64{}
+			*(*[8]uint64)(room[last-7:]) = [8]uint64{}
 		default:
 			clear(room[:words])
 		}

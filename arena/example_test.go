@@ -3,6 +3,7 @@ package arena_test
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/choice"
@@ -84,4 +85,79 @@ func ExampleMake() {
 	// [{0 0} {1.5 0}]
 	// <nil>
 	// arena: type holds Go pointers: string
+}
+
+// Workers fill blocks, and whoever reads one frees it.
+func ExampleConcurrent() {
+	a, err := arena.NewConcurrent(1 << 20)
+	if err != nil {
+		panic(err)
+	}
+	defer a.Close()
+
+	results := make(chan []float64, 4)
+	var workers sync.WaitGroup
+	for i := range 4 {
+		workers.Go(func() {
+			values, err := arena.MakeConcurrent[float64](a, 100)
+			if err != nil {
+				panic(err)
+			}
+			values[99] = float64(i)
+			results <- values
+		})
+	}
+	workers.Wait()
+	close(results)
+
+	sum := 0.0
+	for values := range results {
+		sum += values[99]
+		if err := arena.ReleaseConcurrent(a, values); err != nil {
+			panic(err)
+		}
+	}
+	fmt.Println(sum, a.Stats().Asked)
+	// Output: 6 0
+}
+
+func ExampleArena_Realloc() {
+	a, err := arena.New(1 << 20)
+	if err != nil {
+		panic(err)
+	}
+	defer a.Close()
+
+	var list []uint64
+	for n := 1; n <= 3; n++ {
+		if list, err = a.Realloc(list, 2*n); err != nil {
+			panic(err)
+		}
+		list[2*n-1] = uint64(n)
+	}
+	fmt.Println(list)
+	fmt.Println(a.Free(list))
+	// Output:
+	// [0 1 0 2 0 3]
+	// <nil>
+}
+
+// Two counters, each alone in its cache line.
+func ExampleArena_AllocAligned() {
+	a, err := arena.New(1 << 20)
+	if err != nil {
+		panic(err)
+	}
+	defer a.Close()
+
+	for range 2 {
+		counter, err := a.AllocAligned(1, 64)
+		if err != nil {
+			panic(err)
+		}
+		fmt.Println(a.Offset(counter))
+	}
+	// Output:
+	// 0 true
+	// 8 true
 }
