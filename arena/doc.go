@@ -10,7 +10,8 @@
 // In a build with -tags invariants, freed words are overwritten (the first 8 MiB
 // of a larger block), and a write to them is reported when they are next handed
 // out or given back: by a panic, or by Close as its error. In a build with -race,
-// the detector sees races on the blocks of an arena of up to 2^22 words.
+// the detector sees races on the blocks of an arena of up to 2^22 words, or 2^20
+// for a Concurrent on more than 16 cores.
 //
 // # Representation
 //
@@ -81,6 +82,6 @@
 // pages in use. [MaxWords] is 2^36 on 64-bit systems, 2^26 on 32-bit ones and 2^24 on
 // wasm. On wasm New takes the whole capacity from Go's heap, in time to match, and
 // Trim gives nothing back. On Windows, trimmed pages are zeroed, and so made
-// resident, when they are used again. Package [unsafewords] tells what the system's
-// limits on memory mean for an arena.
+// resident, when they are used again. The repository's docs/memory.md tells what
+// limits on the process mean for an arena.
 package arena
