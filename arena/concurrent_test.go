@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -193,21 +194,25 @@ func TestNoRefusalWhileThereIsRoom(t *testing.T) {
 // blocks would settle in them, and leave no long gap.
 func TestEmptiedConcurrentIsWholeAgain(t *testing.T) {
 	const capacity, rounds = 1 << 23, 16
-	a := kinds[2].new(t, capacity)
-	var blocks [][]uint64
-	for round := range rounds {
-		blocks = append(blocks, allocAll(t, a, capacity/rounds-100)...)
-		for range 30 {
-			check(t, a.Free(alloc(t, a, 1+round)))
+	for _, smallFirst := range []bool{true, false} {
+		a := kinds[2].new(t, capacity)
+		var first, last [][]uint64
+		for round := range rounds {
+			first = append(first, allocAll(t, a, capacity/rounds-500)...)
+			last = append(last, allocAll(t, a, slices.Repeat([]int{1 + round}, 30)...)...)
 		}
+		if smallFirst {
+			first, last = last, first
+		}
+		for _, block := range slices.Concat(first, last) {
+			check(t, a.Free(block))
+		}
+		for i := range 30 * rounds {
+			alloc(t, a, 1+i/30)
+		}
+		allocAll(t, a, capacity-a.Stats().Asked)
+		check(t, a.Close())
 	}
-	for _, block := range blocks {
-		check(t, a.Free(block))
-	}
-	for i := range 30 * rounds {
-		alloc(t, a, 1+i/30)
-	}
-	allocAll(t, a, capacity-a.Stats().Asked)
 }
 
 // Each lane in turn is left with thinly used spans, and gets no further call.
