@@ -8,5 +8,5 @@ import (
 
 // As calls, Acquire and Release take twice the time.
 func TestHotPathsInline(t *testing.T) {
-	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Hot", "(*Pool).refill", "(*Pool).release", "(*Window).Opened")
+	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Hot", "(*guarded).acquireSlow", "(*guarded).releaseSlow", "(*Window).Opened")
 }

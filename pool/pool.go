@@ -5,6 +5,7 @@ import (
 
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/pool/internal/core"
+	"github.com/choicepool/choicepool/pool/internal/order"
 )
 
 // A Pool hands out the IDs of a range, each to one holder at a time. A call that
@@ -20,8 +21,8 @@ type Pool[T ID] struct{ state guarded }
 // guarded is not generic, because only then do its calls into other packages inline
 // in a user's code.
 type guarded struct {
+	core  core.Pool // first, which saves the hot paths an addition
 	guard nocopy.Guard
-	core  core.Pool
 }
 
 func (g *guarded) get() *core.Pool {
@@ -29,9 +30,21 @@ func (g *guarded) get() *core.Pool {
 	return &g.core
 }
 
-func (g *guarded) acquire() (uint64, error) { return g.core.Acquire() }
+// A copy's policy has nothing at hand, so only the slow paths need the guard.
 
-func (g *guarded) release(id uint64) error { return g.core.Release(id) }
+func (g *guarded) acquire() order.Result {
+	return g.core.Hot().Acquire(func() order.Result { return g.acquireSlow() })
+}
+
+func (g *guarded) release(id uint64) error {
+	return g.core.Hot().Release(id, func(id uint64) error { return g.releaseSlow(id) })
+}
+
+//go:noinline
+func (g *guarded) acquireSlow() order.Result { return g.get().AcquireSlow() }
+
+//go:noinline
+func (g *guarded) releaseSlow(id uint64) error { return g.get().ReleaseSlow(id) }
 
 // New returns a pool of the IDs first..last, all free. The range may be any but all
 // 2^64 values of a type.
@@ -47,8 +60,8 @@ func New[T ID](first, last T, opts ...Option) (*Pool[T], error) {
 
 // Acquire returns a free ID, chosen by the pool's order, or [ErrExhausted].
 func (p *Pool[T]) Acquire() (T, error) {
-	id, err := p.state.acquire()
-	return T(id), err
+	r := p.state.acquire()
+	return T(r.ID), r.Err
 }
 
 // AcquireN fills dst as if by one Acquire for each entry. If too few IDs are

@@ -58,6 +58,9 @@ var (
 	cyclicOrder = ordered("choicepool Cyclic", pool.Cyclic)
 	randomOrder = ordered("choicepool Random", pool.Random)
 
+	withExclusions = design{name: "ten exclusions", build: newExcluding}
+	withQuarantine = design{name: "quarantine", build: func(n int) allocator { return newChoicePool(n, pool.WithQuarantine(1000)) }}
+
 	freeListDesign = design{name: "free list", build: func(n int) allocator { return newFreeList(n) }}
 	treeDesign     = design{name: "summary tree", build: func(n int) allocator { return newSummaryTree(n) }}
 	nextFitDesign  = design{name: "bitset, next fit", build: func(n int) allocator { return newNextFit(n) }}
@@ -73,9 +76,19 @@ var (
 )
 
 func ordered(name string, order pool.Order) design {
-	return design{name: name, build: func(n int) allocator {
-		return choicePool{harness.Must(pool.New(0, uint32(n-1), pool.WithOrder(order)))}
-	}}
+	return design{name: name, build: func(n int) allocator { return newChoicePool(n, pool.WithOrder(order)) }}
+}
+
+func newChoicePool(n int, opts ...pool.Option) choicePool {
+	return choicePool{harness.Must(pool.New(0, uint32(n-1), opts...))}
+}
+
+func newExcluding(n int) allocator {
+	p := newChoicePool(n)
+	for lo := uint32(4500); lo < 100_000; lo += 10_000 {
+		harness.Check(p.Exclude(lo, lo+999))
+	}
+	return p
 }
 
 type choicePool struct{ *pool.Pool[uint32] }
@@ -100,3 +113,13 @@ func (p choicePool) replaceEach(dst, ids []uint32) {
 }
 
 func (p choicePool) close() { harness.Check(p.Close()) }
+
+func (p choicePool) play(calls []call, slots []uint32) {
+	for _, c := range calls {
+		if c.releases() {
+			harness.Check(p.Release(slots[c.slot()]))
+		} else {
+			slots[c.slot()] = harness.Must(p.Acquire())
+		}
+	}
+}

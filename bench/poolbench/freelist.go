@@ -56,3 +56,13 @@ func (f *freeList) replaceEach(dst, ids []uint32) {
 		dst[i] = f.acquire()
 	}
 }
+
+func (f *freeList) play(calls []call, slots []uint32) {
+	for _, c := range calls {
+		if c.releases() {
+			f.release(slots[c.slot()])
+		} else {
+			slots[c.slot()] = f.acquire()
+		}
+	}
+}

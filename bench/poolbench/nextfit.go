@@ -57,3 +57,18 @@ func (f *nextFit) replaceEach(dst, ids []uint32) {
 		dst[i], f.cursor = uint32(id), id+1
 	}
 }
+
+func (f *nextFit) play(calls []call, slots []uint32) {
+	for _, c := range calls {
+		if c.releases() {
+			f.release(slots[c.slot()])
+			continue
+		}
+		id, ok := f.inUse.NextClear(f.cursor)
+		if !ok {
+			id = f.wrap()
+		}
+		f.inUse.Set(id)
+		slots[c.slot()], f.cursor = uint32(id), id+1
+	}
+}

@@ -132,3 +132,19 @@ func (t *summaryTree) replaceEach(dst, ids []uint32) {
 		dst[i] = id
 	}
 }
+
+func (t *summaryTree) play(calls []call, slots []uint32) {
+	for _, c := range calls {
+		if c.releases() {
+			if id := slots[c.slot()]; t.put(id) {
+				t.announce(id)
+			}
+			continue
+		}
+		id, ok := t.takeLow()
+		if !ok {
+			id = t.take()
+		}
+		slots[c.slot()] = id
+	}
+}

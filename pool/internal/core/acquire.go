@@ -3,36 +3,33 @@ package core
 import (
 	"fmt"
 
-	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/pool/internal/fault"
 	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
-// Acquire returns a free ID in the pool's order. It inlines into the caller.
+// Hot returns the policy, for an owner that inlines its Acquire and Release, and falls
+// back on AcquireSlow and ReleaseSlow.
+func (p *Pool) Hot() *order.Policy { return &p.policy }
+
+// Acquire returns a free ID in the pool's order.
 func (p *Pool) Acquire() (uint64, error) {
-	return inline.Call2(func() (uint64, error) {
-		if id, ok := p.policy.Acquire(); ok {
-			p.done()
-			return id, nil
-		}
-		return p.refill()
-	})
+	r := p.policy.Acquire(func() order.Result { return p.AcquireSlow() })
+	return r.ID, r.Err
 }
 
-// refill is Acquire when the policy has nothing at hand.
-func (p *Pool) refill() (uint64, error) {
-	id, ok := p.policy.Next()
-	if !ok {
-		return p.search()
+// AcquireSlow is Acquire when the policy has nothing at hand.
+func (p *Pool) AcquireSlow() (r order.Result) {
+	var ok bool
+	if r.ID, ok = p.policy.Next(); !ok {
+		r.ID, r.Err = p.search()
 	}
 	p.done()
-	return id, nil
+	return r
 }
 
 // search is Acquire when the policy's window has nothing either.
 func (p *Pool) search() (uint64, error) {
-	defer p.done()
 	taken, keys := p.Len()+p.line.Len()+p.excluded.Len(), p.layout.Keys
 	switch {
 	case taken == keys.Len() && p.line.Len() == 0:

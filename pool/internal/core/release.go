@@ -1,23 +1,16 @@
 package core
 
 import (
-	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
 // Release frees an ID. It inlines into the caller.
 func (p *Pool) Release(id uint64) error {
-	return inline.Call(func() error {
-		if p.policy.Release(id) {
-			p.done()
-			return nil
-		}
-		return p.release(id)
-	})
+	return p.policy.Release(id, func(id uint64) error { return p.ReleaseSlow(id) })
 }
 
-// release is Release for all but the plainest case.
-func (p *Pool) release(id uint64) error {
+// ReleaseSlow is Release for all but the plainest case.
+func (p *Pool) ReleaseSlow(id uint64) error {
 	offset, ok := p.policy.Holds(id)
 	switch {
 	case !ok:

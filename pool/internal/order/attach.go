@@ -23,6 +23,7 @@ type Site struct {
 func (p *Policy) Start(site Site, key uint64) (id uint64) {
 	keys := site.Window.Span()
 	p.window, p.base, p.firstID, p.reach = site.Window, keys.From, keys.From+site.Origin, keys.Len()
+	p.home = p
 	p.words, p.listed = site.Window.Raw()
 	if p.guarded = site.Guarded; p.guarded {
 		p.reach = 0

@@ -5,55 +5,64 @@ import (
 	"github.com/choicepool/choicepool/pool/internal/window"
 )
 
-// Acquire returns the ID on the stack, or else the next in the hand. It inlines.
-func (p *Policy) Acquire() (id uint64, ok bool) {
-	return inline.Call2(func() (uint64, bool) {
-		if top := p.top - 1; top < uint(len(p.stack)) {
-			offset := uint64(p.stack[top])
-			word := &p.words[offset/wordKeys]
-			if was := *word; was&(1<<(offset%wordKeys)) == 0 {
-				*word, p.top = was|1<<(offset%wordKeys), top
-				return p.firstID + offset, true
-			}
-		} else if word := p.word; word < uint64(len(p.words)) {
-			was := p.words[word]
-			if free := p.ahead &^ was; free != 0 {
-				p.words[word], p.ahead = was|free&-free, free^-free
-				p.counted++
-				return p.firstID + word*wordKeys + lowestBit(free), true
+// A Result is an ID or an error. As two results they would cost each wrapper too much
+// of the compiler's budget for inlining.
+type Result struct {
+	ID  uint64
+	Err error
+}
+
+// Acquire returns the ID on the stack, or else the next in the hand, or else what slow
+// returns. It inlines into the caller, slow and all.
+func (p *Policy) Acquire(slow func() Result) Result {
+	return inline.Call(func() Result {
+		if p.home == p {
+			if top := p.top - 1; top < uint(len(p.stack)) {
+				offset := uint64(p.stack[top])
+				word := &p.words[offset/wordKeys]
+				if was := *word; was&(1<<(offset%wordKeys)) == 0 {
+					*word, p.top = was|1<<(offset%wordKeys), top
+					return Result{ID: p.firstID + offset}
+				}
+			} else if word := p.word; word < uint64(len(p.words)) {
+				was := p.words[word]
+				if free := p.ahead &^ was; free != 0 {
+					p.words[word], p.ahead = was|free&-free, free^-free
+					p.counted++
+					return Result{ID: p.firstID + word*wordKeys + lowestBit(free)}
+				}
 			}
 		}
-		return 0, false
+		return slow()
 	})
 }
 
-// Release frees an ID if that is plain, and reports whether it was. It inlines.
-func (p *Policy) Release(id uint64) bool {
-	return inline.Call(func() bool {
-		offset := id - p.firstID
-		if word := offset / wordKeys; word < uint64(len(p.words)) {
-			if was := p.words[word]; was&(1<<(offset%wordKeys)) != 0 {
-				if top := p.top; top < uint(len(p.stack)) && offset < p.pushBelow {
-					p.words[word] = was &^ (1 << (offset % wordKeys))
-					p.stack[top], p.top = uint32(offset), top+1
-					return true
+// Release frees an ID if that is plain, and else returns what slow does. It inlines as
+// Acquire does.
+func (p *Policy) Release(id uint64, slow func(id uint64) error) error {
+	return inline.Call(func() error {
+		offset, words := id-p.firstID, p.words
+		if word := offset / wordKeys; p.home == p && word < uint64(len(words)) {
+			if was := words[word]; was&(1<<(offset%wordKeys)) != 0 {
+				if top, stack := p.top, p.stack; top < uint(len(stack)) && offset < p.pushBelow {
+					words[word] = was &^ (1 << (offset % wordKeys))
+					stack[top], p.top = uint32(offset), top+1
+					return nil
 				}
 				if offset < p.listBelow {
-					p.words[word] = was &^ (1 << (offset % wordKeys))
+					words[word] = was &^ (1 << (offset % wordKeys))
 					listed := &p.listed[word/window.BlockWords]
 					before := *listed
 					*listed = before | 1<<(word%window.BlockWords)
-					if p.counted > p.high {
-						p.high = p.counted
-					}
+					p.high = max(p.high, p.counted)
 					if p.counted--; before == 0 {
 						p.window.Opened(word / window.BlockWords)
 					}
-					return true
+					return nil
 				}
 			}
 		}
-		return false
+		return slow(id)
 	})
 }
 

@@ -48,6 +48,8 @@ const (
 
 // A Policy is one pool's order. The zero Policy has nothing at hand.
 type Policy struct {
+	home *Policy // itself while it is attached, so that a copy has nothing at hand
+
 	// An entry of the stack is only a hint: its key may have been taken by other means.
 	top   uint
 	stack []uint32
