@@ -40,7 +40,7 @@ func (p *Policy) Start(site Site, key uint64) (id uint64) {
 		p.depth = 1
 	}
 	offset := key - p.base
-	return p.grasp(offset/wordKeys, window.Full<<(offset%wordKeys))
+	return p.grasp(offset/wordKeys, 1<<(offset%wordKeys)-1)
 }
 
 // Drain lists what is stacked. Until then a search of the store can miss it.
@@ -107,7 +107,7 @@ func (p *Policy) Position() uint64 {
 	if p.kind != Cyclic || p.word == noWord {
 		return p.position
 	}
-	return p.base + p.word*wordKeys + lowestBit(p.ahead)
+	return p.base + p.word*wordKeys + lowestBit(^p.behind)
 }
 
 // SetPosition changes it.

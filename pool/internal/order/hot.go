@@ -26,10 +26,10 @@ func (p *Policy) Acquire(slow func() Result) Result {
 				}
 			} else if word := p.word; word < uint64(len(p.words)) {
 				was := p.words[word]
-				if free := p.ahead &^ was; free != 0 {
-					p.words[word], p.ahead = was|free&-free, free^-free
+				if carried := was | p.behind + 1; carried != 0 { // see grasp
+					p.words[word], p.behind = was|carried, carried^(carried-1)
 					p.counted++
-					return Result{ID: p.firstID + word*wordKeys + lowestBit(free)}
+					return Result{ID: p.wordID + lowestBit(carried)}
 				}
 			}
 		}
@@ -98,15 +98,16 @@ func (p *Policy) Next() (id uint64, ok bool) {
 	if !ok {
 		return 0, false
 	}
-	return p.grasp(word, window.Full), true
+	return p.grasp(word, 0), true
 }
 
-// grasp makes a word the hand, and takes the first clear one of the given bits.
-func (p *Policy) grasp(word, among uint64) (id uint64) {
-	free := among &^ p.words[word]
-	offset := word*wordKeys + lowestBit(free)
-	p.words[word] |= free & -free
-	p.word, p.near, p.ahead = word, word, free^-free
+// grasp makes a word the hand, and takes its first clear bit past some low ones.
+func (p *Policy) grasp(word, behind uint64) (id uint64) {
+	// Adding one carries up to that bit, and leaves the word's own bits above it.
+	carried := p.words[word] | behind + 1
+	offset := word*wordKeys + lowestBit(carried)
+	p.words[word] |= carried
+	p.word, p.near, p.wordID, p.behind = word, word, p.firstID+word*wordKeys, carried^(carried-1)
 	p.counted++
 	if p.kind == Cyclic {
 		return p.firstID + offset

@@ -61,8 +61,9 @@ type Policy struct {
 	// While a bound is 0, Free decides.
 	pushBelow, listBelow uint64
 
-	word  uint64 // the hand, or noWord
-	ahead uint64 // its bits above the last one taken
+	word   uint64 // the hand, or noWord
+	wordID uint64 // of its first bit
+	behind uint64 // its bits up to the last one taken
 
 	// In use = counted - top, so the stack's calls need not count. counted rises past
 	// high only while the stack is empty, so the peak is the greater of the two.
