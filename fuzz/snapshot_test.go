@@ -2,15 +2,16 @@ package fuzz
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
+	"math"
 	"math/big"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/pool"
-	"github.com/choicepool/choicepool/unsafewords"
 )
 
 func mustPool(tb testing.TB, last int64, order pool.Order, used ...int64) *pool.Pool[int64] {
@@ -40,11 +41,12 @@ func FuzzDecoders(f *testing.F) {
 	for order := pool.Any; order <= pool.Random; order++ {
 		f.Add(mustBytes(f, mustPool(f, 9000<<order, order, -5, 70, 130, 8999).MarshalBinary))
 	}
+	f.Add(mustBytes(f, mustPool(f, math.MaxInt64, pool.Random, 0, 2, 4, 6, 8, 10, 1<<40, math.MaxInt64).MarshalBinary))
+	for _, name := range []string{"v1-cyclic", "v1-random", "v2-everything"} {
+		f.Add(mustBytes(f, func() ([]byte, error) { return os.ReadFile(filepath.Join("..", "pool", "testdata", name+".pool")) }))
+	}
 	f.Add([]byte{0, 1, 0, 6})
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if !unsafewords.Lazy && len(data) > 28 && binary.LittleEndian.Uint64(data[20:]) > 1<<24 {
-			t.Skip("too large a range for the heap")
-		}
 		checkSnapshot(t, data)
 		checkSnapshot(t, model.Reseal(data))
 		checkKubernetes(t, data)
@@ -63,16 +65,28 @@ func checkSnapshot(t *testing.T, data []byte) {
 		}
 		return
 	}
-	used := slices.Collect(p.All())
-	if err := p.UnmarshalBinary(mustBytes(t, p.MarshalBinary)); err != nil || !slices.Equal(used, slices.Collect(p.All())) {
-		t.Fatalf("a second trip changed the IDs: %v", err)
-	}
-	if uint64(len(used)) != p.Len() {
-		t.Fatalf("Len() = %d with %d IDs in use", p.Len(), len(used))
-	}
+	var used model.Spans
 	first, last := p.Range()
-	if id, err := p.Acquire(); err == nil && (id < first || id > last || slices.Contains(used, id)) || (err != nil) != (uint64(len(used)) == p.Cap()) {
-		t.Fatalf("Acquire() = %d, %v with %v in use", id, err, used)
+	for lo, hi := range p.Runs() {
+		used.Add(uint64(lo-first), uint64(hi-first))
+	}
+	saved := mustBytes(t, p.MarshalBinary)
+	if err := p.UnmarshalBinary(saved); err != nil || !bytes.Equal(saved, mustBytes(t, p.MarshalBinary)) {
+		t.Fatalf("a second trip changed the pool: %v", err)
+	}
+	if used.Count() != p.Len() {
+		t.Fatalf("Len() = %d with %d IDs in use", p.Len(), used.Count())
+	}
+	for range 40 {
+		full := used.Count() == p.Cap()
+		id, err := p.Acquire()
+		offset := uint64(id - first)
+		if (err != nil) != full || !full && (id < first || id > last || used.Meets(offset, offset)) {
+			t.Fatalf("Acquire() = %d, %v with %v in use", id, err, used)
+		}
+		if !full {
+			used.Add(offset, offset)
+		}
 	}
 }
 

@@ -1,49 +1,60 @@
-// Package pool hands out integer IDs, such as ports, stream IDs and addresses,
-// at about the speed of a free list and in about one bit for each ID.
+// Package pool hands out integer IDs, such as ports, stream IDs and addresses, at
+// about the speed of a free list. Dense IDs take about one bit each, and a range or a
+// scattered ID takes a few words, however wide the pool is.
 //
-// [Pool] is for one goroutine at a time and [Concurrent] for many. Both offer
-// four orders, ranges and snapshots. IDs are reused: under [Any] and [Lowest] a
-// released ID may come back at once. If a late message could still carry it, use
-// [Cyclic], or the generational handles of package slab.
+// [Pool] is for one goroutine at a time and [Concurrent] for many. Both offer four
+// orders, sets of ranges and snapshots. IDs are reused, in every order possibly at
+// once. If a late message could still carry one, use [WithQuarantine], or the
+// generational handles of package slab.
 //
 // # Representation
 //
-//	parked     one released ID, whose bit stays set; Acquire looks here first
-//	stack      up to 128 more released IDs, under Any
-//	fresh      the IDs never used of the newest block, given out by counting
-//	index      the blocks that have a free ID: a choice dictionary under Any,
-//	           a 64-ary tree under the other orders
-//	listed     one word for each block: which of its words have a free ID
-//	words      one bit for each ID, in blocks of 64 words
+//	IDs      |..####.#####.##......|.......########..........#....|..#.###.#|.....
+//	kept as  |       window        |        a run          a run  | window  |
 //
-// A block is zeroed when it is first used. Those below a high-water mark have
-// been, and a second choice dictionary names the ones above it. So a pool starts
-// and resets in constant time, and its memory follows the blocks that it has
-// used, not its range.
+// A window is a bitmap for a stretch of IDs. Summaries lead to its free ones: under
+// [Any] a choice dictionary of its blocks of 4,096. Released IDs first go on a stack,
+// and Acquire and Release work on that and on one word inline. All else is runs in a
+// B+ tree.
+//
+// A window opens where the order is handing out IDs in sequence, or where runs have
+// become denser than a bitmap, and it grows a block at a time. Under [Cyclic] in a
+// range of over 2^20 IDs, a window that has become sparse moves on with the position.
+// A pool has at most 16 windows, of at most 2^30 IDs each.
 //
 // # Costs
 //
-// These are worst cases. n is the capacity, k the IDs of the call, and t the IDs
-// of all blocks used since the last Reset.
+// r is the number of runs outside the windows, k the IDs of a call that lie in
+// windows, and q the IDs in quarantine.
 //
-//	                              Any          Lowest, Cyclic, Random
-//	New, Reset, InUse, counts     O(1)         O(1)
-//	Acquire, Release, Reserve     O(1)         O(log64 n)
-//	AcquireN, ReleaseN            k times the single call
-//	AcquireIn                     O(t/4096)    O(log64 n)
-//	ReserveRange, ReleaseRange    O(k/64)
-//	AcquireRun                    a scan of the IDs below the run
-//	All                           O(t/64 + IDs in use), after sorting the blocks above the mark
-//	Resize, snapshots             O(t/64), after the same sorting
-//	Close                         O(pages touched)
+//	                                    in a window     outside
+//	Acquire, Release, Reserve, InUse    O(1)            O(log r)
+//	AcquireIn, AcquireNextIn            O(1)            O(log r)
+//	Any of these under Random           O(log k)        O(log r)
+//	ReserveRange, ReleaseRange, CountIn O(k/64)         O(log r)
+//	Exclude, Include, Resize            O(k/64)         O(log r) for each excluded range met
+//	AcquireRun                          O(log k)        O(log r)
+//	Runs, All, snapshots, Trim          O(k/64)         O(log r) for each run
+//	New, Len, Cap, Stats                O(1)
 //
-// A successful call that acquires, reserves or releases does not allocate unless
-// it waits, and neither does [ErrExhausted].
+// Three kinds of work are put off, and paid for by the calls that caused them. A call
+// that searches, or an Acquire after many of Reserve, first goes through the stack, of
+// at most 65,536 IDs. AcquireRun measures the gaps that have changed since it last came
+// by. And a call that grows or moves a window copies at most 1 MiB of it, and covers at
+// most 2^20 more IDs. A search that only an ID in quarantine can satisfy takes O(q),
+// unless it is Acquire's.
 //
-// # Limits
+// # Memory
 //
-// A pool has at most 2^40 IDs: 2^32 on 32-bit systems, and 2^30 on wasm, where New
-// also takes time to zero its memory. On Windows the whole range counts against
-// the commit limit. An ID in use takes its bit even within a reserved range, and
-// a lone ID far from all others takes a few pages.
+//	A new pool                  under 1 KiB, on Go's heap
+//	A window                    1.02 bits for each ID, and room to double while under 1 MiB
+//	The same with exclusions    twice that, and so with a quarantine
+//	The stack, under Any        4 bytes for each 128 IDs of the range, at most 256 KiB
+//	A run                       at most 48 bytes, and up to 20 KiB of spares in all
+//	An ID in quarantine         16 bytes, and outside a window up to two runs
+//
+// The runs follow what is held. The windows and the stack stay at their peak until
+// Trim. Only a window of over 2^23 IDs is mapped outside Go's heap. A call allocates
+// only when one of these grows. [ErrExhausted] does not allocate, and another refusal
+// of an ID does so once.
 package pool

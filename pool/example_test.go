@@ -22,7 +22,7 @@ func Example() {
 	// pool: ID not in use: 49152
 }
 
-// A message ID should not come back while a reply may be under way.
+// Under Cyclic the IDs go around, as sequence numbers do.
 func ExampleWithOrder() {
 	messages, _ := pool.New(1, 3, pool.WithOrder(pool.Cyclic))
 	for range 4 {
@@ -61,4 +61,31 @@ func ExampleConcurrent_AcquireWait() {
 	go func() { _ = streams.Release(held) }()
 	fmt.Println(streams.AcquireWait(context.Background()))
 	// Output: 7 <nil>
+}
+
+// A message ID should not come back while a reply may be under way.
+func ExampleWithQuarantine() {
+	messages, _ := pool.New(1, 100, pool.WithOrder(pool.Lowest), pool.WithQuarantine(2))
+	for range 6 {
+		id, _ := messages.Acquire()
+		fmt.Print(id, " ")
+		_ = messages.Release(id)
+	}
+	// Output: 1 2 3 1 2 3
+}
+
+// A pool can be any set of ranges.
+func ExamplePool_Include() {
+	ports, _ := pool.New[uint16](30000, 32767)
+	if err := errors.Join(ports.Include(80, 80), ports.Include(443, 443), ports.Exclude(31000, 31999)); err != nil {
+		panic(err)
+	}
+	for lo, hi := range ports.Ranges() {
+		fmt.Printf("%d..%d ", lo, hi)
+	}
+	fmt.Println(ports.Cap())
+	fmt.Println(ports.Reserve(8080))
+	// Output:
+	// 80..80 443..443 30000..30999 32000..32767 1770
+	// pool: out of range: ID 8080 is excluded
 }

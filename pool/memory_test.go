@@ -1,7 +1,8 @@
 package pool_test
 
 import (
-	"os"
+	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
@@ -11,115 +12,213 @@ import (
 	"github.com/choicepool/choicepool/pool"
 )
 
-func TestTenOfAMillionHoldLittle(t *testing.T) {
+// wantBytes also makes sure that the figure is not low: see TestBytesAreTrue.
+func wantBytes[T pool.ID](t *testing.T, p subject[T], limit uint64) {
+	t.Helper()
+	if held := p.Stats().Bytes; held > limit {
+		t.Fatalf("%v holds %d bytes, the limit is %d", p, held, limit)
+	}
+}
+
+func liveHeap() uint64 {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.HeapAlloc
+}
+
+func TestNewPoolIsSmall(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
-		var p subject[int]
-		heap := memtest.Allocated(func() { p = must(open(k, 1, 1_000_000)) })
-		wantErr(t, nil, p.AcquireN(make([]int, 10)))
-		if held := max(heap, p.Stats().Bytes); held >= 256<<10 {
-			t.Errorf("%d bytes", held)
+		pools := make([]subject[uint64], 1000)
+		before := liveHeap()
+		for i := range pools {
+			pools[i] = must(open(k, 1, uint64(math.MaxUint64)>>(i%2*40)))
+			must(pools[i].Acquire())
 		}
+		if each := (liveHeap() - before) / uint64(len(pools)); each >= 1024 {
+			t.Errorf("a pool with one ID takes %d bytes", each)
+		}
+		runtime.KeepAlive(pools)
 	})
+}
+
+func TestBytesAreTrue(t *testing.T) {
+	for _, order := range orders {
+		ids, before := make([]uint32, 50_000), liveHeap()
+		p := must(pool.New[uint32](0, math.MaxUint32, pool.WithOrder(order), pool.WithQuarantine(5000)))
+		wantErr(t, nil, p.Exclude(9, 99), p.AcquireN(ids), p.ReleaseN(ids[:20_000]))
+		if heap, said := liveHeap()-before, p.Stats().Bytes; said < heap*8/10 || said > heap*12/10 {
+			t.Errorf("%v: %d bytes on the heap, and Stats says %d", order, heap, said)
+		}
+		runtime.KeepAlive(ids)
+	}
 }
 
 func TestBitsPerID(t *testing.T) {
+	const size = 1 << 20
+	ids := make([]int, size)
 	for _, order := range orders {
-		p := must(pool.New(0, 1<<20-1, pool.WithOrder(order)))
-		wantErr(t, nil, p.ReserveRange(0, 1<<20-1))
-		if bits := float64(p.Stats().Bytes) * 8 / (1 << 20); bits < 1 || bits > 1.05 && os.Getpagesize() == 4096 {
-			t.Errorf("%v: %.3f bits for each ID", order, bits)
-		}
+		p := must(pool.New(0, size-1, pool.WithOrder(order)))
+		wantErr(t, nil, p.AcquireN(ids))
+		wantBytes(t, p, size*105/100/8)
+		wantErr(t, nil, p.ReleaseN(ids))
+		wantBytes(t, p, size*130/100/8)
+		p.Trim()
+		wantBytes(t, p, 1024)
 	}
 }
 
-func TestHugePoolHoldsLittle(t *testing.T) {
-	memtest.NeedHugeMappings(t)
-	const last, pools = 1<<40 - 1, 16 // enough of them to stand out from the runtime's own memory
+// However a pool gets dense, it ends up as a bitmap.
+func TestDenseByOtherCalls(t *testing.T) {
+	const size, first = 1 << 18, 1 << 40
+	shuffled := rand.New(rand.NewPCG(1, 2)).Perm(size)[:size/4]
 	eachKind(t, func(t *testing.T, k kind) {
-		before, ids := memtest.Resident(t), make([]uint64, 1000)
-		for range pools {
-			p := must(open[uint64](k, 0, last))
-			defer func() { wantErr(t, nil, p.Close()) }()
-			wantErr(t, nil, p.Reserve(last), p.AcquireN(ids))
-			// Each of these would take minutes if it walked the untouched IDs.
-			wantErr(t, pool.ErrInUse, p.ReserveRange(1<<20, last), p.Resize(1<<20))
-			wantErr(t, pool.ErrExhausted, errOf(p.AcquireRun(last-999)))
-			wantErr(t, pool.ErrTooLarge, errOf(p.MarshalKubernetes()))
-			snapshot := must(p.MarshalBinary())
-			wantErr(t, nil, p.UnmarshalBinary(snapshot))
-			wantUsed(t, p, append(slices.Sorted(slices.Values(ids)), last)...)
-			if len(snapshot) > 256 || p.Stats().Bytes > 1<<20 {
-				t.Fatalf("a snapshot of %d bytes, and %v", len(snapshot), p.Stats())
+		reserved, released := must(open[int64](k, 0, math.MaxInt64)), must(open[int64](k, first, first+size-1))
+		wantErr(t, nil, released.ReserveRange(first, first+size-1))
+		for _, offset := range shuffled {
+			wantErr(t, nil, reserved.Reserve(first+int64(offset)), released.Release(first+int64(offset)))
+		}
+		loaded := zero[int64](k)
+		wantErr(t, nil, reserved.Reserve(7), loaded.UnmarshalBinary(must(reserved.MarshalBinary())))
+		for _, p := range []subject[int64]{reserved, released, loaded} {
+			wantBytes(t, p, 3*size/8)
+		}
+	}, pool.Any, pool.Cyclic)
+}
+
+func TestScatteredIDsTakeLittle(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p, ids := must(open[uint32](k, 0, math.MaxUint32)), make([]uint32, 100_000)
+		wantErr(t, nil, p.AcquireN(ids))
+		for ; len(ids) > 0; ids = ids[1000:] {
+			wantBytes(t, p, 48*p.Len()+16<<10)
+			wantErr(t, nil, p.ReleaseN(ids[:1000]))
+		}
+		for range 20_000 {
+			wantErr(t, nil, p.Release(must(p.Acquire())))
+		}
+		wantBytes(t, p, 32<<10)
+	}, pool.Random)
+}
+
+func TestCyclicLeavesNoTrail(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p := must(open[uint32](k, 0, math.MaxUint32))
+		wantErr(t, nil, p.ReserveRange(0, 1<<20), p.Exclude(1<<21, 1<<21+9))
+		kept := between[uint32](0, 1<<20)
+		for i := range 1 << 21 {
+			if id := must(p.Acquire()); i%50_000 == 0 {
+				kept = append(kept, id)
+				wantBytes(t, p, 64<<10)
+			} else if err := p.Release(id); err != nil {
+				t.Fatal(err)
 			}
 		}
-		if held := (memtest.Resident(t) - before) / pools; held > 1<<20 {
-			t.Errorf("each holds %d bytes", held)
+		if p.Len() != uint64(len(kept)) || p.ReleaseN(kept[1<<20:]) != nil {
+			t.Errorf("%v has lost IDs that were kept", p)
 		}
-	}, pool.Any, pool.Lowest, pool.Cyclic)
+	}, pool.Cyclic)
 }
 
-func TestForgottenHugePools(t *testing.T) {
-	memtest.NeedHugeMappings(t)
-	for i := range uint64(3000) { // three address spaces' worth
-		p, err := open[uint64](kind{i%2 == 0, orders[i%4]}, 0, 1<<40-1)
-		wantErr(t, nil, err)
-		wantErr(t, nil, p.Reserve(i<<20))
-	}
-	memtest.Collect()
-}
-
-func TestMemoryStaysMappedUnderALoop(t *testing.T) {
-	memtest.KeepCollecting(t)
+func TestWideRanges(t *testing.T) {
+	const last = math.MaxUint64
 	eachKind(t, func(t *testing.T, k kind) {
-		p := must(open(k, 0, 1<<24))
-		wantErr(t, nil, p.Reserve(5), p.Reserve(1<<20), p.Reserve(1<<24))
-		sum := 0
-		for id := range p.All() { // the last use of p
-			runtime.GC()
-			sum += id
+		p, ids := must(open[uint64](k, 1, last)), make([]uint64, 1000)
+		wantErr(t, nil, p.Reserve(last), p.AcquireN(ids))
+		// Each of these would take years if it walked the IDs.
+		wantErr(t, pool.ErrInUse, p.ReserveRange(1<<20, last), p.Resize(1<<20))
+		wantErr(t, pool.ErrExhausted, errOf(p.AcquireRun(last-999)))
+		wantErr(t, pool.ErrTooLarge, errOf(p.MarshalKubernetes()))
+		wantErr(t, nil, p.UnmarshalBinary(must(p.MarshalBinary())))
+		wantUsed(t, p, append(slices.Sorted(slices.Values(ids)), last)...)
+
+		wantErr(t, nil, p.ReleaseN(ids), p.ReserveRange(1, 1<<63), p.ReleaseRange(1<<31+1, 1<<62), errOf(p.AcquireRun(1<<62)))
+		wantSpans(t, p.Runs(), 1, 1<<31, 1<<62+1, 1<<63+1<<62, last, last)
+		if count, size := must(p.CountIn(2, 1<<63)), len(must(p.MarshalBinary())); count != 1<<31-1+1<<62 || size > 200 {
+			t.Errorf("%d IDs counted, and a snapshot of %d bytes", count, size)
 		}
-		if sum != 5+1<<20+1<<24 {
-			t.Errorf("the IDs add up to %d", sum)
+		wantErr(t, nil, p.AcquireN(ids))
+		wantBytes(t, p, 64<<10)
+	})
+}
+
+// So many IDs move the window from the heap to a mapping, where there is one.
+func TestLargeWindow(t *testing.T) {
+	if invariants.Enabled || testing.Short() {
+		t.Skip("takes ten million calls")
+	}
+	memtest.KeepCollecting(t)
+	const held = 1<<23 + 1<<20
+	p, batch := must(pool.New[uint32](5, math.MaxUint32)), make([]uint32, 1<<12)
+	for next := uint32(5); p.Len() < held; next += uint32(len(batch)) {
+		if wantErr(t, nil, p.AcquireN(batch)); batch[0] != next {
+			t.Fatalf("got %d, want %d", batch[0], next)
+		}
+	}
+	wantBytes(t, p, held/8*12/10+1<<18)
+	wantErr(t, nil, p.Release(7), p.Release(1<<23+9))
+	runtime.GC()
+	wantSpans(t, p.Runs(), 5, 6, 8, 1<<23+8, 1<<23+10, held+4) // the last use of p
+}
+
+func TestResizeInSmallStepsCopiesLittle(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p, batch := must(open(k, 0, 63)), make([]int, 64)
+		taken := memtest.Allocated(func() {
+			for last := 127; last < 100_000; last += 64 {
+				if p.AcquireN(batch) != nil || p.Resize(last) != nil {
+					t.Fatal(p)
+				}
+			}
+		})
+		if taken > 256<<10 && !invariants.Enabled {
+			t.Errorf("%d bytes were allocated", taken)
 		}
 	})
 }
 
-func TestNoAllocation(t *testing.T) {
+func TestNoAllocationInASteadyState(t *testing.T) {
 	if invariants.Enabled {
 		t.Skip("the checks allocate")
 	}
 	eachKind(t, func(t *testing.T, k kind) {
-		p, full, batch := must(open(k, 0, 1<<20)), must(open(k, 0, 0)), make([]int, 300)
-		drain(t, full)
-		if allocs := testing.AllocsPerRun(5, func() {
-			p.Reset()
-			wantErr(t, nil, p.Reserve(1<<20), p.ReserveRange(500_000, 600_000), p.AcquireN(batch), p.ReleaseN(batch),
-				p.Release(must(p.Acquire())), p.ReleaseRange(500_000, 600_000), errOf(p.AcquireIn(9, 99)), errOf(p.AcquireRun(99_999)))
-			wantErr(t, pool.ErrExhausted, errOf(full.Acquire()), full.AcquireN(batch), errOf(full.AcquireIn(0, 0)), errOf(full.AcquireRun(1)))
-		}); allocs != 0 {
-			t.Errorf("%v allocations", allocs)
+		for _, last := range []int{1 << 14, math.MaxInt32} {
+			for _, delay := range []int{0, 1000} {
+				p, full, batch := must(open(k, 0, last, pool.WithQuarantine(delay))), must(open(k, 0, 0)), make([]int, 50)
+				drain(t, full)
+				wantErr(t, nil, p.AcquireN(make([]int, 3000)))
+				round := func() {
+					for range 100 {
+						wantErr(t, nil, p.AcquireN(batch), p.ReleaseN(batch))
+					}
+					run := must(p.AcquireRun(2))
+					wantErr(t, nil, p.Release(must(p.Acquire())), p.ReleaseRange(run, run+1), p.Release(must(p.AcquireIn(0, last))))
+					wantErr(t, pool.ErrExhausted, errOf(full.Acquire()), full.AcquireN(batch), errOf(full.AcquireIn(0, 0)), errOf(full.AcquireRun(1)))
+				}
+				for range 60 {
+					round()
+				}
+				if allocs := testing.AllocsPerRun(40, round); allocs != 0 {
+					t.Errorf("last %d, quarantine %d: %v allocations in 10,000 calls", last, delay, allocs)
+				}
+			}
 		}
 	})
 }
 
-// A Concurrent has more shards on a larger machine.
-func TestManyProcessorsCostLittleMemory(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(64))
-	t.Run("million", TestTenOfAMillionHoldLittle)
-	t.Run("huge", TestHugePoolHoldsLittle)
-}
-
-func TestBytesFollowADistantRange(t *testing.T) {
-	memtest.NeedHugeMappings(t)
-	const from, ids = 1 << 39, 1 << 24
+func TestResetKeepsTheWindow(t *testing.T) {
+	if invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
 	eachKind(t, func(t *testing.T, k kind) {
-		p := must(open[uint64](k, 0, 1<<40-1))
-		wantErr(t, nil, p.ReserveRange(from+1<<20, from+1<<20+ids-1))
-		if held := p.Stats().Bytes; held < ids/8 || held > 2*ids/8 {
-			t.Errorf("%d bytes for %d IDs", held, ids)
+		p, batch := must(open(k, 0, 1<<20)), make([]int, 50_000)
+		if allocs := testing.AllocsPerRun(5, func() {
+			p.Reset()
+			wantErr(t, nil, p.AcquireN(batch))
+		}); allocs != 0 || p.Len() != 50_000 {
+			t.Errorf("%v allocations, and %v", allocs, p)
 		}
-		wantErr(t, nil, p.Close())
-	}, pool.Any, pool.Lowest)
+	}, pool.Any, pool.Lowest, pool.Cyclic)
 }
 
 func TestEmptyDistantBlocksBlockNothing(t *testing.T) {

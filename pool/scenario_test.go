@@ -105,7 +105,7 @@ func TestBadConstructors(t *testing.T) {
 	})
 }
 
-func TestCyclicDelaysReuse(t *testing.T) {
+func TestCyclicGoesAround(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		p := must(open(k, 1, 4))
 		for _, want := range []int{1, 2, 3, 4, 1} {

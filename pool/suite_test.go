@@ -128,3 +128,33 @@ func between[T pool.ID](first, last T) []T {
 	}
 	return ids
 }
+
+// wantSpans takes the two ends of each span in turn.
+func wantSpans[T pool.ID](t *testing.T, spans iter.Seq2[T, T], want ...T) {
+	t.Helper()
+	var got []T
+	for lo, hi := range spans {
+		got = append(got, lo, hi)
+	}
+	if !slices.Equal(got, want) {
+		t.Fatalf("the spans' ends are %v, want %v", got, want)
+	}
+}
+
+// wantNext makes a call for each of the IDs.
+func wantNext[T pool.ID](t *testing.T, acquire func() (T, error), want ...T) {
+	t.Helper()
+	for i, id := range want {
+		if got, err := acquire(); got != id || err != nil {
+			t.Fatalf("call %d: got %d, %v, want %d", i, got, err, id)
+		}
+	}
+}
+
+// reloaded returns a pool made from another's snapshot.
+func reloaded[T pool.ID](t *testing.T, k kind, p subject[T]) subject[T] {
+	t.Helper()
+	loaded := zero[T](k)
+	wantErr(t, nil, loaded.UnmarshalBinary(must(p.MarshalBinary())))
+	return loaded
+}

@@ -1,6 +1,8 @@
 package order
 
 import (
+	"runtime"
+
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/pool/internal/window"
 )
@@ -22,6 +24,7 @@ func (p *Policy) Acquire(slow func() Result) Result {
 				word := &p.words[offset/wordKeys]
 				if was := *word; was&(1<<(offset%wordKeys)) == 0 {
 					*word, p.top = was|1<<(offset%wordKeys), top
+					runtime.KeepAlive(p)
 					return Result{ID: p.firstID + offset}
 				}
 			} else if word := p.word; word < uint64(len(p.words)) {
@@ -29,6 +32,7 @@ func (p *Policy) Acquire(slow func() Result) Result {
 				if carried := was | p.behind + 1; carried != 0 { // see grasp
 					p.words[word], p.behind = was|carried, carried^(carried-1)
 					p.counted++
+					runtime.KeepAlive(p)
 					return Result{ID: p.wordID + lowestBit(carried)}
 				}
 			}
@@ -47,6 +51,7 @@ func (p *Policy) Release(id uint64, slow func(id uint64) error) error {
 				if top, stack := p.top, p.stack; top < uint(len(stack)) && offset < p.pushBelow {
 					words[word] = was &^ (1 << (offset % wordKeys))
 					stack[top], p.top = uint32(offset), top+1
+					runtime.KeepAlive(p)
 					return nil
 				}
 				if offset < p.listBelow {

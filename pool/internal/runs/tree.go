@@ -189,7 +189,7 @@ func take[E span.Span | node](spares *[][]E, count *int, room int) []E {
 func keep[E span.Span | node](spares *[][]E, count *int, array []E) {
 	clear(array)
 	*spares = append(*spares, array[:0])
-	for len(*spares) > 2+*count/32 {
+	for len(*spares) > cap(array)/8+*count/32 {
 		take(spares, count, 0)
 		*count--
 	}

@@ -57,7 +57,9 @@ func (s *Store) Cover(in span.Span, limit uint64) uint64 {
 	gained := span.Span{From: was, To: w.Span().To}
 	for run := s.Scattered.FirstRun(gained); !run.Empty(); run = s.Scattered.FirstRun(gained) {
 		s.Scattered.TryRemove(run)
-		w.Add(run)
+		if w.Add(run); s.Scattered.Len() == 0 {
+			s.Scattered.Clear() // drops its spare nodes
+		}
 	}
 	if w.Span().Empty() {
 		s.windows = slices.Delete(s.windows, i, i+1)

@@ -1,0 +1,110 @@
+package order
+
+import (
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/choicepool/choicepool/pool/internal/span"
+	"github.com/choicepool/choicepool/pool/internal/store"
+)
+
+// A bench is a policy on a store that is all one window, with IDs equal to keys.
+type bench struct {
+	Policy
+	taken              store.Store
+	keys               span.Span
+	searches, refusals int
+}
+
+func newBench(kind Kind, size uint64) *bench {
+	b := &bench{Policy: New(kind, 0), taken: store.New(kind.Index()), keys: span.Span{To: size}}
+	b.taken.Cover(b.keys, size)
+	return b
+}
+
+func (b *bench) acquire() uint64 {
+	return b.Acquire(func() Result {
+		if id, ok := b.Next(); ok {
+			return Result{ID: id}
+		}
+		b.searches++
+		b.Detach()
+		return Result{ID: b.Start(Site{Window: b.taken.Windows()[0], Keys: b.keys.To}, b.Pick(&b.taken, b.keys))}
+	}).ID
+}
+
+func (b *bench) release(id uint64) error {
+	return b.Release(id, func(id uint64) error {
+		b.refusals++
+		offset, ok := b.Holds(id)
+		if !ok {
+			return errors.New("not in use")
+		}
+		b.Free(offset)
+		return nil
+	})
+}
+
+// Bursts overflow the stack, and keys are taken behind the policy's back.
+func TestOrderCountAndPeak(t *testing.T) {
+	const size = 9000
+	for kind := Any; kind <= Cyclic; kind++ {
+		b, random, used := newBench(kind, size), rand.New(rand.NewPCG(uint64(kind), 0)), make([]bool, size)
+		var held []uint64
+		var peak, position uint64
+		for range 300 {
+			for range min(random.IntN(2<<random.IntN(11)), size-len(held)) {
+				id := random.Uint64N(size)
+				if len(held) > 0 && random.IntN(8) == 0 && b.taken.TryAdd(id) {
+					b.Took(1)
+				} else {
+					want := slices.Index(used[position:], false) + int(position)
+					if want < int(position) {
+						want = slices.Index(used, false)
+					}
+					if id = b.acquire(); used[id] || kind != Any && id != uint64(want) {
+						t.Fatalf("%v: got %d, want %d", kind, id, want)
+					}
+					if kind == Cyclic {
+						position = id + 1
+					}
+				}
+				used[id], held = true, append(held, id)
+				peak = max(peak, uint64(len(held)))
+			}
+			for range min(random.IntN(2<<random.IntN(10)), len(held)) {
+				i := random.IntN(len(held))
+				if b.release(held[i]) != nil || b.release(held[i]) == nil {
+					t.Fatalf("%v: %d cannot be released just once", kind, held[i])
+				}
+				used[held[i]], held[i], held = false, held[0], held[1:]
+			}
+			err := errors.Join(b.Check(), b.taken.Check(b.Unlisted()))
+			if err != nil || b.Len() != uint64(len(held)) || b.Peak() != peak || b.Position() != position {
+				t.Fatalf("%v: %d in use, peak %d, position %d, want %d, %d, %d; %v", kind, b.Len(), b.Peak(), b.Position(), len(held), peak, position, err)
+			}
+		}
+	}
+}
+
+func TestAReserveLeavesTheStackAlone(t *testing.T) {
+	b := newBench(Any, 1<<16)
+	for range 1000 {
+		b.acquire()
+	}
+	for id := range uint64(400) {
+		if err := b.release(id); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for id := range uint64(100) {
+		b.taken.TryAdd(id + 2000)
+		b.Took(1)
+		b.acquire()
+	}
+	if b.Stacked() != 200 || b.searches != 1 || b.refusals > 8 {
+		t.Errorf("%d are stacked, after %d searches and %d slow releases", b.Stacked(), b.searches, b.refusals)
+	}
+}
