@@ -28,6 +28,7 @@ type lease struct {
 	// ctx is done once the lease has ended. Its cause says why.
 	ctx    context.Context
 	cancel context.CancelCauseFunc
+	ending sync.Once
 }
 
 func grant(ctx context.Context, c *clientv3.Client, seconds int64) (*lease, error) {
@@ -66,8 +67,10 @@ func (l *lease) ended() error {
 
 // end ends the lease, and returns the cause that came first.
 func (l *lease) end(cause error) error {
-	l.cancel(cause)
-	l.until.Store(0)
+	l.ending.Do(func() {
+		l.until.Store(0) // first, so that whoever sees ctx done is also refused
+		l.cancel(cause)
+	})
 	return context.Cause(l.ctx)
 }
 

@@ -212,10 +212,10 @@ func TestRequestsThatArriveLateChangeNothing(t *testing.T) {
 func TestCallsEndWhileEtcdIsSilent(t *testing.T) {
 	r := newRig(t)
 	c, network := r.proxied()
-	p := newMember(r, c, 1, 9, WithBlock(1))
-	id, _ := acquire(r, p)
+	p := newMember(r, c, 1, 2, WithBlock(2))
+	id := drain(r, p)[0]
 	network.Set(loopback.Silence)
-	_, err := NewPool(r.brief(), c, r.name, 1, 9, WithBlock(1))
+	_, err := NewPool(r.brief(), c, r.name, 1, 2, WithBlock(2))
 	r.is(err, context.DeadlineExceeded)
 
 	results := make(chan error)
