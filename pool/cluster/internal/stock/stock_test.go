@@ -97,6 +97,35 @@ func TestABlockUsedSinceTheLastLookStays(t *testing.T) {
 	}
 }
 
+// Shed and a Take that needs no mutex can meet in either order.
+func TestATakeThatRacesWithShed(t *testing.T) {
+	s := New(8)
+	s.Add(Block{Index: 0, IDs: 8, Token: 1})
+	b := (*s.blocks.Load())[0]
+	s.addShelf()
+	s.addShelf()
+	first, second := (*b.shelves.Load())[0], (*b.shelves.Load())[1]
+	takeFrom := func(sh *shelf) (uint64, bool) {
+		for i := range s.hints {
+			s.hints[i].Store(sh)
+		}
+		return s.Take()
+	}
+
+	id, _ := takeFrom(second)
+	if b.retire() || first.state.Load() != listed || !s.Put(id) {
+		t.Fatalf("a block with %d in use was retired, or left half so", id)
+	}
+	second.state.And(^uint64(touched))
+	if !b.retire() {
+		t.Fatal("an idle block was not retired")
+	}
+	s.remove([]Block{b.Block})
+	if id, ok := takeFrom(first); ok {
+		t.Errorf("took %d from a retired block", id)
+	}
+}
+
 func TestYoungBlocksDrainUnderChurn(t *testing.T) {
 	const size, blocks = 256, 20
 	s := New(size)
