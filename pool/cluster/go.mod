@@ -12,7 +12,8 @@ require (
 
 require (
 	github.com/anishathalye/porcupine v1.3.1 // indirect
-	go.uber.org/atomic v1.12.0 // indirect
+	github.com/stretchr/testify v1.12.1 // indirect
+	go.yaml.in/yaml/v3 v3.0.5 // indirect
 )
 
 require (
