@@ -85,8 +85,10 @@ func TestGoldenLedgerKeys(t *testing.T) {
 	}
 	s, err := r.store(r.client).Load(r.ctx)
 	r.is(err, nil)
+	head, err := r.store(r.client).Head(r.ctx)
+	r.is(err, nil)
 	for i, want := range records {
-		if want.Rev = s.Rev; s.Records[i] != want || *s.Last != last {
+		if want.Rev = head; s.Records[i] != want || *s.Last != last {
 			t.Errorf("read %v and %d, want %v", s.Records[i], *s.Last, want)
 		}
 	}
