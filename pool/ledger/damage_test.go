@@ -232,5 +232,5 @@ func TestGoldenVersion1(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	// The position is after 4, the ID 5 cools until 2200, and 6 has cooled.
-	// mustAcquire(t, l, "next", 6)
+	mustAcquire(t, l, "next", 6)
 }

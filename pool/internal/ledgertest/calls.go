@@ -101,6 +101,28 @@ var callScenarios = []scenario{
 		l.holds(holders{1: "d", 2: "b", 3: "c", 4: "e"})
 	}},
 
+	{"a cyclic order goes on after a restart, in whatever range", func(s *scene) {
+		for i, run := range []struct{ first, last, hole, want int64 }{
+			{1, 9, 9, 1}, {1, 9, 9, 2}, {1, 9, 3, 4}, {7, 9, 9, 7}, {1, 7, 1, 2}, {-5, 1, 0, -5},
+		} {
+			ids := s.pool(run.first, run.last, pool.WithOrder(pool.Cyclic))
+			s.is(ids.Exclude(run.hole, run.hole), nil)
+			l := s.openOver(ids)
+			l.acquire(name(i), run.want)
+			l.release(name(i))
+			l.reserve(name(i), run.hole, pool.ErrOutOfRange)
+			l.close()
+		}
+	}},
+
+	{"the pool's quarantine applies", func(s *scene) {
+		l := s.openOver(s.pool(1, 3, pool.WithOrder(pool.Lowest), pool.WithQuarantine(3)))
+		for i, want := range []int64{1, 2, 3, 1} {
+			l.acquire(name(i), want)
+			l.release(name(i))
+		}
+	}},
+
 	{"what the pool had in use is never handed out", func(s *scene) {
 		l := s.open(1, 3)
 		l.acquire("old", 1)
