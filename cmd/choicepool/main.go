@@ -17,13 +17,16 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // commands is in the order that the help lists them.
 var commands = []command{
 	replayCommand,
 	inspectCommand,
+	ledgerCommand,
 	bfsCommand,
 }
 
@@ -82,12 +85,27 @@ func dispatch(commands []command, con console, args []string) int {
 	if err == nil {
 		return exitOK
 	}
-	fmt.Fprintf(con.err, "choicepool %s: %v\n", name, err)
+	fmt.Fprintf(con.err, "choicepool %s: %s\n", name, printable(err.Error()))
 	if errors.As(err, new(usageError)) {
 		fmt.Fprintf(con.err, "Run \"choicepool help %s\" for its usage.\n", name)
 		return exitUsage
 	}
 	return exitFailure
+}
+
+// printable escapes what a terminal would act on. An error may quote any argument.
+func printable(message string) string {
+	var text strings.Builder
+	for len(message) > 0 {
+		r, size := utf8.DecodeRuneInString(message)
+		piece := message[:size]
+		if r != '\n' && !strconv.IsGraphic(r) || !utf8.ValidString(piece) {
+			piece = strings.Trim(strconv.Quote(piece), `"`)
+		}
+		text.WriteString(piece)
+		message = message[size:]
+	}
+	return text.String()
 }
 
 func isHelp(arg string) bool {
