@@ -11,14 +11,6 @@ import (
 	"path/filepath"
 )
 
-// Write is [WriteFrom] for contents that are at hand.
-func Write(path string, data []byte) error {
-	return WriteFrom(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
 // WriteFrom makes path hold what fill writes, to a writer that is not buffered.
 // It follows a symbolic link, also to a file that is yet to be made. A file that
 // exists keeps its permissions, and on Unix its owner and group as far as the
