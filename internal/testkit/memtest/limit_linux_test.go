@@ -45,14 +45,14 @@ var constructors = []struct {
 func TestSmallAddressSpace(t *testing.T) {
 	// With the C library linked in, each new thread would reserve 64 MiB.
 	inChild(t, []string{"GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}, func() {
-		limitAddressSpace(t)
+		limitAddressSpace(t, room)
 		t.Run("constructors", constructorsRefuse)
 		t.Run("slab", slabGrowsUntilRefused)
 		t.Run("forgotten", forgottenValuesMakeRoom)
 	})
 }
 
-func limitAddressSpace(t *testing.T) {
+func limitAddressSpace(t *testing.T, room uint64) {
 	bytes := uint64(memtest.Mapped(t)) + room
 	want := syscall.Rlimit{Cur: bytes, Max: bytes}
 	var got syscall.Rlimit

@@ -15,6 +15,7 @@ import (
 
 	"github.com/choicepool/choicepool/choice"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/pool"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -79,6 +80,31 @@ func TestClosedOrUntouchedValuesForceNoCollection(t *testing.T) {
 		}
 		if n := forcedCollections(); n != 0 {
 			t.Errorf("%d collections", n)
+		}
+	})
+}
+
+// A pool that has outgrown the heap asks for 128 MiB of addresses.
+func TestAPoolGoesOnWithoutItsMapping(t *testing.T) {
+	memtest.NeedHugeMappings(t)
+	inChild(t, []string{"GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}, func() {
+		spare := make([]byte, 32<<20) // so that Go's heap has its addresses already
+		runtime.KeepAlive(spare)
+		runtime.GC()
+		limitAddressSpace(t, 100<<20)
+		p, err := pool.New[uint64](0, 1<<40)
+		if err != nil {
+			t.Fatal(err)
+		}
+		const ids = 1<<23 + 1<<21
+		before, batch := forcedCollections(), make([]uint64, 1<<10)
+		for range ids / len(batch) {
+			if err := p.AcquireN(batch); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if refusals := forcedCollections() - before; p.Len() != ids || refusals == 0 || refusals > 10 {
+			t.Errorf("%d IDs in use, after %d refusals", p.Len(), refusals)
 		}
 	})
 }
