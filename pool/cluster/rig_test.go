@@ -56,7 +56,7 @@ func TestMain(m *testing.M) {
 
 func noSync(c *embed.Config) { c.UnsafeNoFsync = true }
 
-// A rig is a test, a cluster, and a name that no other test uses.
+// A rig is a test, a cluster, and a name that is no other test's, whatever is added to it.
 type rig struct {
 	*testing.T
 	ctx    context.Context
@@ -70,7 +70,7 @@ var rigs atomic.Int64
 func rigOn(t *testing.T, etcd *loopback.Cluster) *rig {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	t.Cleanup(cancel)
-	r := &rig{T: t, ctx: ctx, etcd: etcd, name: fmt.Sprint("test", rigs.Add(1))}
+	r := &rig{T: t, ctx: ctx, etcd: etcd, name: fmt.Sprintf("test-%09d", rigs.Add(1))}
 	r.client = r.dial(etcd.Endpoints()...)
 	return r
 }
