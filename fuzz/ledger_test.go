@@ -100,14 +100,15 @@ func (r *ledgerRun) step() {
 func (r *ledgerRun) acquire(owner string) {
 	got, err := r.ledger.Acquire(r.Context(), owner)
 	allowed := r.want.Free(r.ids, time.Now())
-	if id, holds := r.want.Lookup(owner); holds {
+	switch id, holds := r.want.Lookup(owner); {
+	case holds:
 		allowed = []int64{id}
-	} else if len(allowed) == 0 {
+	case len(allowed) == 0:
 		r.is(err, pool.ErrExhausted)
 		return
-	} else if r.order == pool.Lowest {
+	case r.order == pool.Lowest:
 		allowed = allowed[:1]
-	} else if r.order == pool.Cyclic {
+	case r.order == pool.Cyclic:
 		next, _ := slices.BinarySearch(allowed, r.last+1)
 		r.last = allowed[next%len(allowed)]
 		allowed = []int64{r.last}
