@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"image/color"
 	"image/png"
 	"math"
@@ -31,11 +32,7 @@ func poolWith[T pool.ID](t *testing.T, first, last T, inUse ...T) *pool.Pool[T] 
 
 func snapshotOf[T pool.ID](t *testing.T, first, last T, inUse ...T) string {
 	t.Helper()
-	data, err := poolWith(t, first, last, inUse...).MarshalBinary()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
+	return saved(t, poolWith(t, first, last, inUse...))
 }
 
 func TestInspectText(t *testing.T) {
@@ -78,7 +75,7 @@ func checkSpans[T int64 | uint64](t *testing.T, first T) {
 		}
 		want := snapshotReport[T]{
 			First: first, Last: first + 7, Order: "lowest", Capacity: 8, InUse: uint64(len(inUse)), Free: uint64(8 - len(inUse)),
-			LongestFreeRun: longest, UsedRangeCount: uint64(len(used)), UsedRanges: used,
+			LongestFreeRun: longest, UsedRangeCount: uint64(len(used)), UsedRanges: used, ExcludedRanges: []span[T]{},
 		}
 		got := decodeRun[snapshotReport[T]](t, snapshotOf(t, first, first+7, inUse...), "inspect", "-")
 		if diff := cmp.Diff(want, got); diff != "" {
@@ -116,10 +113,15 @@ func TestInspectDrawsEachCellInItsShade(t *testing.T) {
 	const last = 2 * maxCells
 	path := filepath.Join(t.TempDir(), "map.png")
 	r := decodeRun[snapshotReport[int64]](t, snapshotOf(t, 0, last, 0, 1, 2, 3, 4, 6, last), "inspect", "-png", path, "-")
-	if want := (mapReport{path, maxColumns, 4}); r.Map == nil || *r.Map != want {
+	if want := (mapReport{path, maxColumns, 4, "0", "65536"}); r.Map == nil || *r.Map != want {
 		t.Fatalf("the map is %v, want %v", r.Map, want)
 	}
-	data, err := os.ReadFile(path)
+	wantCells(t, *r.Map, map[int]color.Color{0: fullColor, 1: shade(0.5), 2: freeColor, last / 4: fullColor, last/4 + 1: color.White})
+}
+
+func wantCells(t *testing.T, m mapReport, cells map[int]color.Color) {
+	t.Helper()
+	data, err := os.ReadFile(m.File)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -127,12 +129,60 @@ func TestInspectDrawsEachCellInItsShade(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	const side = gridWidth / maxColumns
-	left := img.Bounds().Dx() - margin - gridWidth
-	for cell, want := range map[int]color.Color{0: fullColor, 1: shade(0.5), 2: freeColor, last / 4: fullColor, last/4 + 1: color.White} {
-		got := img.At(left+cell%maxColumns*side, margin+cell/maxColumns*side)
+	side, left := gridWidth/m.Columns, img.Bounds().Dx()-margin-gridWidth
+	for cell, want := range cells {
+		got := img.At(left+cell%m.Columns*side, margin+cell/m.Columns*side)
 		if color.RGBAModel.Convert(got) != color.RGBAModel.Convert(want) {
 			t.Errorf("cell %d is %v, want %v", cell, got, want)
 		}
 	}
+}
+
+func saved[T pool.ID](t *testing.T, p *pool.Pool[T], changes ...error) string {
+	t.Helper()
+	data, err := p.MarshalBinary()
+	if err = errors.Join(append(changes, err)...); err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func TestInspectShowsExclusions(t *testing.T) {
+	p := poolWith[uint16](t, 79, 32768, 443, 30001)
+	snapshot := saved(t, p, p.Exclude(79, 79), p.Exclude(81, 442), p.Exclude(444, 29999), p.Exclude(32768, 32768))
+	want := outcome{exitOK, `range             79..32768
+order             lowest
+capacity          2,770
+in use            2 (0.0722%)
+free              2,768
+longest free run  30002..32767 (2,766 IDs)
+used ranges       2
+                  443
+                  30001
+excluded          29,920
+excluded ranges   4
+                  79
+                  81..442 (362 IDs)
+                  444..29999 (29,556 IDs)
+                  and 1 more; raise -ranges to see them
+`, ""}
+	if got := invoke(snapshot, "inspect", "-ranges", "3", "-"); got != want {
+		t.Errorf("got\n%+v\nwant\n%+v", got, want)
+	}
+}
+
+func TestInspectAWidePool(t *testing.T) {
+	const at = 1 << 63
+	p, path := poolWith[uint64](t, 1, math.MaxUint64, at+5, at+1000), filepath.Join(t.TempDir(), "map.png")
+	r := decodeRun[snapshotReport[uint64]](t, saved(t, p, p.Exclude(at+7, at+9)), "inspect", "-png", path, "-")
+	if want := (mapReport{path, minColumns, 1, "9223372036854775809", "9223372036854776832"}); *r.Map != want {
+		t.Fatalf("the map is %v, want %v", r.Map, want)
+	}
+	wantCells(t, *r.Map, map[int]color.Color{3: freeColor, 4: fullColor, 6: excludedColor, 999: fullColor})
+
+	r = decodeRun[snapshotReport[uint64]](t, saved(t, p, p.ReserveRange(1, at), p.Reserve(math.MaxUint64)), "inspect", "-png", path, "-")
+	if r.InUse != at+3 || r.UsedRangeCount != 4 || r.LongestFreeRun.First != at+1001 || r.Map.IDsPerCell != 1<<49 {
+		t.Fatalf("got %+v", r)
+	}
+	wantCells(t, *r.Map, map[int]color.Color{0: fullColor, maxCells/2 + 1: freeColor, maxCells - 1: shade(1.0 / (1 << 49))})
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"image"
 	"image/color"
@@ -27,78 +28,99 @@ var (
 	freeColor   = color.RGBA{0xe8, 0xeb, 0xef, 0xff}
 	sparseColor = color.RGBA{0x6c, 0xb6, 0xff, 0xff} // far from freeColor, so that a single ID shows
 	fullColor   = color.RGBA{0x03, 0x1d, 0x5e, 0xff}
+
+	excludedColor = color.RGBA{0xe6, 0xb4, 0x78, 0xff}
 )
 
-// An occupancy counts the used IDs of a pool in cells of equal size, which are
-// drawn in rows like text. Sizes are powers of two, so that aligned blocks of
-// IDs line up.
+// An occupancy counts the IDs of a pool in cells of equal size, which are drawn in rows
+// like text. Sizes are powers of two, so that aligned blocks of IDs line up.
 type occupancy struct {
-	capacity, perCell uint64
-	columns           int
-	used              []uint64
+	shown   stretch
+	perCell uint64
+	columns int
+	cells   [][stateExcluded + 1]uint64 // the IDs in each state
 }
 
 type mapReport struct {
-	File       string `json:"file"`
-	Columns    int    `json:"columns"`
-	IDsPerCell uint64 `json:"ids_per_cell"`
+	File       string      `json:"file"`
+	Columns    int         `json:"columns"`
+	IDsPerCell uint64      `json:"ids_per_cell"`
+	First      json.Number `json:"first"`
+	Last       json.Number `json:"last"`
 }
 
 func (m mapReport) String() string {
-	return fmt.Sprintf("%s (cells in a row: %d, IDs in a cell: %s)", m.File, m.Columns, units.Count(m.IDsPerCell))
+	return fmt.Sprintf("%s (IDs %s..%s, cells in a row: %d, IDs in a cell: %s)", m.File, m.First, m.Last, m.Columns, units.Count(m.IDsPerCell))
 }
 
-func newOccupancy(capacity uint64) *occupancy {
-	o := &occupancy{capacity: capacity, perCell: 1, columns: minColumns}
-	for capacity > o.perCell*maxCells {
-		o.perCell *= 2
+// newOccupancy returns an empty map for so many IDs. If they need more than a cell each,
+// and those in use lie within a quarter of them, it shows only the rows that have some.
+func newOccupancy(size uint64, inUse stretch) *occupancy {
+	o := &occupancy{shown: stretch{0, size}, perCell: 1, columns: minColumns}
+	zoomed := size > maxCells && inUse.to > 0 && inUse.to-inUse.from <= size/4
+	for ; ; o.perCell *= 2 {
+		if row := o.perCell * maxColumns; zoomed {
+			lastRow := (inUse.to - 1) / row * row
+			o.shown = stretch{inUse.from / row * row, lastRow + min(row, size-lastRow)}
+		}
+		if (o.shown.to-o.shown.from-1)/o.perCell < maxCells {
+			break
+		}
 	}
-	o.used = make([]uint64, (capacity-1)/o.perCell+1)
-	for o.columns < maxColumns && len(o.used) > o.columns*o.columns {
+	o.cells = make([][stateExcluded + 1]uint64, (o.shown.to-o.shown.from-1)/o.perCell+1)
+	for o.columns < maxColumns && len(o.cells) > o.columns*o.columns {
 		o.columns *= 2
 	}
 	return o
 }
 
-// add counts the offsets from..to-1 as used.
-func (o *occupancy) add(from, to uint64) {
-	for from < to {
-		cell := from / o.perCell
-		end := min(to, (cell+1)*o.perCell)
-		o.used[cell] += end - from
-		from = end
+func (o *occupancy) add(at stretch, state idState) {
+	for from, to := max(at.from, o.shown.from), min(at.to, o.shown.to); from < to; {
+		ids := min(to-from, o.perCell-from%o.perCell)
+		o.cells[(from-o.shown.from)/o.perCell][state] += ids
+		from += ids
 	}
 }
 
 // draw returns the map, with the first ID of some rows beside them and a key
 // below. name spells the ID at an offset.
 func (o *occupancy) draw(name func(offset uint64) string) *image.RGBA {
-	side, rows := gridWidth/o.columns, (len(o.used)-1)/o.columns+1
-	left := 2*margin + glyphPitch*max(len(name(0)), len(name(o.capacity-1)))
+	side, rows := gridWidth/o.columns, (len(o.cells)-1)/o.columns+1
+	left := 2*margin + glyphPitch*max(len(name(o.shown.from)), len(name(o.shown.to-1)))
 	keyTop := 2*margin + rows*side
 	img := image.NewRGBA(image.Rect(0, 0, left+gridWidth+margin, keyTop+swatchSide+margin))
 	paint(img, img.Rect, color.White)
 
-	gap := side / 8 // only large cells can spare one
-	for i, used := range o.used {
-		offset := uint64(i) * o.perCell
-		x, y := left+i%o.columns*side, margin+i/o.columns*side
-		share := float64(used) / float64(min(o.perCell, o.capacity-offset))
-		paint(img, image.Rect(x, y, x+side-gap, y+side-gap), shade(share))
+	gap, anyExcluded := side/8, false // only large cells can spare a gap
+	for i, cell := range o.cells {
+		x, y, c := left+i%o.columns*side, margin+i/o.columns*side, excludedColor
+		if own := cell[stateUsed] + cell[stateFree]; own > 0 {
+			c = shade(float64(cell[stateUsed]) / float64(own))
+		} else {
+			anyExcluded = true
+		}
+		paint(img, image.Rect(x, y, x+side-gap, y+side-gap), c)
 		if x == left && (y-margin)%labelPitch == 0 {
-			label := name(offset)
+			label := name(o.shown.from + uint64(i)*o.perCell)
 			write(img, left-margin/2-glyphPitch*len(label), y, label)
 		}
 	}
 
+	x := left
+	swatch := func(c color.RGBA, label string) {
+		paint(img, image.Rect(x, keyTop, x+swatchSide, keyTop+swatchSide), c)
+		write(img, x+swatchSide+margin/2, keyTop, label)
+		x += 2*swatchSide + 5*glyphPitch
+	}
 	percents := []int{0, 100}
 	if o.perCell > 1 {
 		percents = []int{0, 1, 25, 50, 75, 100}
 	}
-	for i, percent := range percents {
-		x := left + i*(2*swatchSide+5*glyphPitch)
-		paint(img, image.Rect(x, keyTop, x+swatchSide, keyTop+swatchSide), shade(float64(percent)/100))
-		write(img, x+swatchSide+margin/2, keyTop, fmt.Sprint(percent, "%"))
+	for _, percent := range percents {
+		swatch(shade(float64(percent)/100), fmt.Sprint(percent, "%"))
+	}
+	if anyExcluded {
+		swatch(excludedColor, "EXCLUDED")
 	}
 	return img
 }
@@ -121,6 +143,7 @@ func paint(img *image.RGBA, area image.Rectangle, c color.Color) {
 var glyphs = map[rune]uint{
 	'0': 0o75557, '1': 0o26227, '2': 0o71747, '3': 0o71717, '4': 0o55711, '5': 0o74717,
 	'6': 0o74757, '7': 0o71111, '8': 0o75757, '9': 0o75717, '-': 0o00700, '%': 0o51245,
+	'C': 0o74447, 'D': 0o65556, 'E': 0o74747, 'L': 0o44447, 'U': 0o55557, 'X': 0o55255,
 }
 
 const (

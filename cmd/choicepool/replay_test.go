@@ -104,7 +104,7 @@ func TestReplayRefusals(t *testing.T) {
 		{"# nothing\n", []string{"-"}, exitFailure, "the trace is empty"},
 		{"", []string{filepath.Join(dir, "missing")}, exitFailure, "missing"},
 		{"", []string{"-ids", "2", file}, exitFailure, "3 IDs at its peak"},
-		{"", []string{"-ids", "9999999999999999", file}, exitFailure, "the limit is"},
+		{"", []string{"-ids", "18446744073709551616", file}, exitUsage, "out of range"},
 		{"", []string{"-save", filepath.Join(dir, "missing", "x"), file}, exitFailure, "missing"},
 		{"", []string{"-save", file, file}, exitUsage, "overwrite"},
 		{"", []string{"-save", "-"}, exitUsage, "-save needs a file"},
