@@ -1,31 +1,39 @@
 package pool
 
 import (
-	"bytes"
 	"io"
 
 	"github.com/choicepool/choicepool/pool/internal/core"
 )
 
 func (p *Concurrent[T]) adopt(read *core.Pool, err error) error {
-	c := p.lock()
-	defer p.unlock()
+	c := p.state.lock()
+	defer p.state.unlock()
 	if err = adopt(c, read, err); err == nil {
-		p.guard.Bind()
+		p.state.guard.Bind()
+		p.state.lanes.Drop()
 	}
 	return err
+}
+
+// freeze holds the lock only while it copies.
+func (p *Concurrent[T]) freeze() (io.WriterTo, error) {
+	c := p.state.lock()
+	defer p.state.unlock()
+	return c.Freeze()
 }
 
 // MarshalText is [Pool.MarshalText].
 func (p *Concurrent[T]) MarshalText() ([]byte, error) { return marshalText(p) }
 
-// WriteTo is [Pool.WriteTo]. Others can use the pool while it writes.
+// WriteTo is [Pool.WriteTo]. It writes from a copy, which takes up to as much memory as
+// the pool. Others wait only while that is made, and w may use the pool.
 func (p *Concurrent[T]) WriteTo(w io.Writer) (int64, error) {
-	data, err := p.MarshalBinary()
+	frozen, err := p.freeze()
 	if err != nil {
 		return 0, err
 	}
-	return bytes.NewReader(data).WriteTo(w)
+	return frozen.WriteTo(w)
 }
 
 // SaveFile is [Pool.SaveFile]. Others can use the pool while it writes. Saves
@@ -33,11 +41,11 @@ func (p *Concurrent[T]) WriteTo(w io.Writer) (int64, error) {
 func (p *Concurrent[T]) SaveFile(path string) error {
 	p.saving.Lock()
 	defer p.saving.Unlock()
-	data, err := p.MarshalBinary()
+	frozen, err := p.freeze()
 	if err != nil {
 		return err
 	}
-	return saveFile(bytes.NewReader(data), path)
+	return saveFile(frozen, path)
 }
 
 // ReadFrom is [Pool.ReadFrom].
@@ -51,21 +59,19 @@ func (p *Concurrent[T]) UnmarshalText(text []byte) error { return unmarshalText[
 
 // MarshalBinary is [Pool.MarshalBinary].
 func (p *Concurrent[T]) MarshalBinary() ([]byte, error) {
-	c := p.lock()
-	defer p.unlock()
-	return marshalBinary(c)
+	return marshalBinary(p)
 }
 
 // MarshalKubernetes is [Pool.MarshalKubernetes].
 func (p *Concurrent[T]) MarshalKubernetes() ([]byte, error) {
-	c := p.lock()
-	defer p.unlock()
+	c := p.state.lock()
+	defer p.state.unlock()
 	return c.MarshalKubernetes()
 }
 
 // UnmarshalKubernetes is [Pool.UnmarshalKubernetes].
 func (p *Concurrent[T]) UnmarshalKubernetes(data []byte) error {
-	c := p.lock()
-	defer p.unlock()
+	c := p.state.lock()
+	defer p.state.unlock()
 	return c.UnmarshalKubernetes(data)
 }

@@ -37,7 +37,7 @@ const (
 )
 
 const (
-	pauseSteps   = 2048 // about a microsecond
+	pauseSteps   = 2048
 	spins        = 8
 	patientNaps  = 2 // before the head is starving
 	shortestNap  = time.Millisecond
@@ -112,7 +112,7 @@ func (m *Mutex) spin(tries int) bool {
 		return m.TryLock()
 	}
 	for range tries {
-		pause()
+		Pause()
 		if m.held.Load() == 0 && m.TryLock() {
 			return true
 		}
@@ -120,8 +120,10 @@ func (m *Mutex) spin(tries int) bool {
 	return false
 }
 
+// Pause spends about a microsecond, and touches no memory.
+//
 //go:noinline
-func pause() {
+func Pause() {
 	for range pauseSteps { //nolint:revive // the loop is the delay
 	}
 }

@@ -22,9 +22,12 @@ type Guard struct {
 // Bind records where the Guard is. Call it once the struct is in its final place.
 func (g *Guard) Bind() { g.home = g }
 
+// Copied reports whether Check would panic.
+func (g *Guard) Copied() bool { return g.home != g && g.home != nil }
+
 // Check panics if the Guard is a copy of a bound one. name is the guarded type.
 func (g *Guard) Check(name string) {
-	if g.home != g && g.home != nil {
+	if g.Copied() {
 		panic(copied(name))
 	}
 }

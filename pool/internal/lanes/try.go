@@ -1,0 +1,135 @@
+package lanes
+
+import (
+	"math/rand/v2"
+
+	"github.com/choicepool/choicepool/internal/lock"
+	"github.com/choicepool/choicepool/pool/internal/core"
+	"github.com/choicepool/choicepool/unsafewords"
+)
+
+func (s *Set) place(id uint64) *word { return &s.table[id/wordIDs&uint64(len(s.table)-1)] }
+
+// Hint returns the number by which the calling goroutine finds its lane.
+func Hint() uint8 { return unsafewords.StackHint() }
+
+// moveOver gives a goroutine whose lane is busy another, and locks that. The pause
+// keeps two goroutines that have the same hint from chasing each other.
+//
+//go:noinline
+func (s *Set) moveOver(hint uint8, busy *lane) *lane {
+	n := uint64(len(s.lanes))
+	ln := &s.lanes[(busy.number+1+rand.Uint64N(n-1))%n]
+	s.hints[hint].Store(ln)
+	lock.Pause()
+	ln.mu.Lock()
+	return ln
+}
+
+// TryAcquire takes an ID from the lane of a hint.
+func (s *Set) TryAcquire(hint uint8) (id uint64, ok bool) {
+	ln := s.hints[hint].Load()
+	if !ln.mu.TryLock() {
+		ln = s.moveOver(hint, ln)
+	}
+	if ln.credit == 0 {
+		ln.mu.Unlock()
+		return 0, false
+	}
+	ln.credit--
+	ln.calls++
+	id = ln.take()
+	ln.mu.Unlock()
+	return id, true
+}
+
+// TryRelease frees an ID of an open lane.
+func (s *Set) TryRelease(id uint64) bool {
+	w := s.place(id)
+	ln := w.owner.Load()
+	if ln == nil {
+		return false
+	}
+	ln.mu.Lock()
+	if ln.credit >= ln.limit || !ln.has(w, id) || !w.inUse(id) {
+		ln.mu.Unlock()
+		return false
+	}
+	ln.credit++
+	ln.calls++
+	ln.give(w, bit(id))
+	ln.mu.Unlock()
+	return true
+}
+
+// TryInUse reports whether an ID is in use, if an open lane knows.
+func (s *Set) TryInUse(id uint64) (inUse, known bool) {
+	w := s.place(id)
+	ln := w.owner.Load()
+	if ln == nil {
+		return false, false
+	}
+	ln.mu.Lock()
+	known = ln.limit > 0 && ln.has(w, id)
+	inUse = known && w.inUse(id)
+	ln.mu.Unlock()
+	return inUse, known
+}
+
+// TryAcquireN fills dst from the lane of a hint.
+func TryAcquireN[T core.ID](s *Set, hint uint8, dst []T) bool {
+	ln := s.hints[hint].Load()
+	if !ln.mu.TryLock() {
+		ln = s.moveOver(hint, ln)
+	}
+	n := uint64(len(dst))
+	ok := ln.limit > 0 && n <= ln.credit
+	if ok {
+		ln.credit -= n
+		ln.calls += n
+		takeEach(ln, dst)
+	}
+	ln.mu.Unlock()
+	return ok
+}
+
+func takeEach[T core.ID](ln *lane, dst []T) {
+	for i := range dst {
+		dst[i] = T(ln.take())
+	}
+}
+
+// TryReleaseN frees IDs that are all of one open lane.
+func TryReleaseN[T core.ID](s *Set, ids []T) bool {
+	if len(ids) == 0 {
+		return false
+	}
+	ln := s.place(uint64(ids[0])).owner.Load()
+	if ln == nil {
+		return false
+	}
+	ln.mu.Lock()
+	n := uint64(len(ids))
+	ok := ln.credit+n <= ln.limit && giveEach(s, ln, ids)
+	if ok {
+		ln.credit += n
+		ln.calls += n
+	}
+	ln.mu.Unlock()
+	return ok
+}
+
+// giveEach frees all of ids in a lane, or none.
+func giveEach[T core.ID](s *Set, ln *lane, ids []T) bool {
+	for i, id := range ids {
+		if w := s.place(uint64(id)); ln.has(w, uint64(id)) && w.inUse(uint64(id)) {
+			ln.give(w, bit(uint64(id)))
+			continue
+		}
+		for i--; i >= 0; i-- {
+			ln.ungive(s.place(uint64(ids[i])), bit(uint64(ids[i])))
+		}
+		return false
+	}
+	return true
+}
