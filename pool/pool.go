@@ -3,6 +3,7 @@ package pool
 import (
 	"iter"
 
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/pool/internal/core"
 	"github.com/choicepool/choicepool/pool/internal/order"
@@ -25,9 +26,23 @@ type guarded struct {
 	guard nocopy.Guard
 }
 
-func (g *guarded) get() *core.Pool {
+// peek is for the methods that may run side by side.
+func (g *guarded) peek() *core.Pool {
 	g.guard.Check("pool.Pool")
 	return &g.core
+}
+
+func (g *guarded) get() *core.Pool {
+	return inline.Call(func() *core.Pool {
+		g.peek().Hot().Settle()
+		return &g.core
+	})
+}
+
+// finder returns a search that a loop may repeat after its body has changed the pool.
+func (g *guarded) finder(next func(*core.Pool, uint64) (lo, hi uint64, ok bool)) finder {
+	g.peek()
+	return func(from uint64) (lo, hi uint64, ok bool) { return next(g.get(), from) }
 }
 
 // A copy's policy has nothing at hand, so only the slow paths need the guard.
@@ -41,10 +56,14 @@ func (g *guarded) release(id uint64) error {
 }
 
 //go:noinline
-func (g *guarded) acquireSlow() order.Result { return g.get().AcquireSlow() }
+func (g *guarded) acquireSlow() order.Result {
+	r := g.get().AcquireSlow()
+	g.core.Hot().Stock()
+	return r
+}
 
 //go:noinline
-func (g *guarded) releaseSlow(id uint64) error { return g.get().ReleaseSlow(id) }
+func (g *guarded) releaseSlow(id uint64) error { return g.get().Release(id) }
 
 // New returns a pool of the IDs first..last, all free. The range may be any but all
 // 2^64 values of a type.
@@ -127,10 +146,10 @@ func (p *Pool[T]) Exclude(lo, hi T) error { return p.state.get().Exclude(uint64(
 func (p *Pool[T]) Include(lo, hi T) error { return p.state.get().Include(uint64(lo), uint64(hi)) }
 
 // InUse reports whether an ID is in use. Outside the range it is false.
-func (p *Pool[T]) InUse(id T) bool { return p.state.get().InUse(uint64(id)) }
+func (p *Pool[T]) InUse(id T) bool { return p.state.peek().InUse(uint64(id)) }
 
 // Len returns the number of IDs in use.
-func (p *Pool[T]) Len() uint64 { return p.state.get().Len() }
+func (p *Pool[T]) Len() uint64 { return p.state.peek().Len() }
 
 // CountIn returns the number of IDs in use among lo..hi.
 func (p *Pool[T]) CountIn(lo, hi T) (uint64, error) {
@@ -138,28 +157,28 @@ func (p *Pool[T]) CountIn(lo, hi T) (uint64, error) {
 }
 
 // Cap returns the number of IDs in the range that are not excluded.
-func (p *Pool[T]) Cap() uint64 { return p.state.get().Cap() }
+func (p *Pool[T]) Cap() uint64 { return p.state.peek().Cap() }
 
 // Range returns the first and the last ID, excluded or not.
 func (p *Pool[T]) Range() (first, last T) {
-	ids := p.state.get().Range()
+	ids := p.state.peek().Range()
 	return T(ids.First), T(ids.Last)
 }
 
 // Ranges returns the IDs that are not excluded, as the ends of maximal ranges,
 // ascending. The loop may change the pool, as that of Runs may.
-func (p *Pool[T]) Ranges() iter.Seq2[T, T] { return eachRun[T](p.state.get().NextRange) }
+func (p *Pool[T]) Ranges() iter.Seq2[T, T] { return eachRun[T](p.state.finder((*core.Pool).NextRange)) }
 
 // Order returns the pool's order.
-func (p *Pool[T]) Order() Order { return Order(p.state.get().Config().Order) }
+func (p *Pool[T]) Order() Order { return Order(p.state.peek().Config().Order) }
 
 // All returns the IDs in use, ascending. The loop may change the pool: an ID
 // released before its turn does not come, and one acquired meanwhile may not.
-func (p *Pool[T]) All() iter.Seq[T] { return eachID(p.state.get().NextRun, p.InUse) }
+func (p *Pool[T]) All() iter.Seq[T] { return eachID(p.state.finder((*core.Pool).NextRun), p.InUse) }
 
 // Runs returns the first and the last ID of each maximal run in use, ascending. The
 // loop may change the pool: each run is looked up at its turn, above the one before.
-func (p *Pool[T]) Runs() iter.Seq2[T, T] { return eachRun[T](p.state.get().NextRun) }
+func (p *Pool[T]) Runs() iter.Seq2[T, T] { return eachRun[T](p.state.finder((*core.Pool).NextRun)) }
 
 // Reset frees every ID, and starts the order from the first ID again. It takes constant
 // time for each excluded range, and keeps the memory of the largest dense stretch. It
@@ -175,10 +194,10 @@ func (p *Pool[T]) Resize(last T) error { return p.state.get().Resize(uint64(last
 func (p *Pool[T]) Trim() { p.state.get().Trim() }
 
 // Stats returns the pool's figures.
-func (p *Pool[T]) Stats() Stats { return statsOf(p.state.get()) }
+func (p *Pool[T]) Stats() Stats { return statsOf(p.state.peek()) }
 
 // String describes the pool in a line.
-func (p *Pool[T]) String() string { return p.state.get().String() }
+func (p *Pool[T]) String() string { return p.state.peek().String() }
 
 // Close lets go of the pool's memory at once. It is optional and may be repeated. A
 // closed pool is empty and has no range; its methods return [ErrClosed] where they

@@ -9,7 +9,8 @@ import (
 )
 
 // Hot returns the policy, for an owner that inlines its Acquire and Release, and falls
-// back on AcquireSlow and ReleaseSlow.
+// back on AcquireSlow and Release. It must Settle the policy before any call but InUse,
+// String and those that return a figure.
 func (p *Pool) Hot() *order.Policy { return &p.policy }
 
 // Acquire returns a free ID in the pool's order.

@@ -109,7 +109,7 @@ func (p *Pool) Bytes() uint64 {
 // InUse reports whether an ID is in use. It writes nothing.
 func (p *Pool) InUse(id uint64) bool {
 	key := id - p.origin
-	return p.layout.Keys.Has(key) && p.layout.Taken.Has(key) && !p.barred(key)
+	return p.layout.Keys.Has(key) && p.layout.Taken.Has(key) && !p.barred(key) && !p.policy.Pocketed(id)
 }
 
 func (p *Pool) barred(key uint64) bool { return !p.layout.Barred.Unused() && p.layout.Barred.Has(key) }

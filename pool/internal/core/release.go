@@ -4,13 +4,8 @@ import (
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
-// Release frees an ID. It inlines into the caller.
+// Release frees an ID.
 func (p *Pool) Release(id uint64) error {
-	return p.policy.Release(id, func(id uint64) error { return p.ReleaseSlow(id) })
-}
-
-// ReleaseSlow is Release for all but the plainest case.
-func (p *Pool) ReleaseSlow(id uint64) error {
 	offset, ok := p.policy.Holds(id)
 	switch {
 	case !ok:

@@ -32,12 +32,9 @@ func (p *Policy) Start(site Site, key uint64) (id uint64) {
 		p.barred, _ = p.twin.Raw()
 		p.reach = min(keys.Len(), p.twin.Span().Len())
 	}
-	switch p.kind {
-	case Any:
+	if p.kind == Any {
 		p.depth = uint32(min(max(site.Keys/keysPerEntry, leastDepth), greatestDepth))
 		p.setCeiling(keys.Len())
-	case Lowest:
-		p.depth = 1
 	}
 	offset := key - p.base
 	return p.grasp(offset/wordKeys, 1<<(offset%wordKeys)-1)
@@ -55,10 +52,7 @@ func (p *Policy) unstack() {
 	if word := uint64(p.stack[p.top]) / wordKeys; p.words[word] != window.Full {
 		p.window.List(word)
 	}
-	if p.Gave(1); p.kind == Lowest {
-		p.dropHand()
-		p.rewind()
-	}
+	p.Gave(1)
 }
 
 // rewind makes Lowest look from the start of the window.
@@ -99,7 +93,7 @@ func (p *Policy) Detach() {
 // Forget lets go of the window and of what is stacked, and sets the count and the
 // position. The peak and the stack's memory stay.
 func (p *Policy) Forget(inUse, position uint64) {
-	*p = Policy{kind: p.kind, stack: p.stack, high: p.Peak(), counted: inUse, position: position, word: noWord}
+	*p = Policy{kind: p.kind, stack: p.stack, high: max(p.high, inUse), counted: inUse, position: position, word: noWord}
 }
 
 // Position returns the key at which a cyclic search starts.

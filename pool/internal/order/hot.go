@@ -14,11 +14,15 @@ type Result struct {
 	Err error
 }
 
-// Acquire returns the ID on the stack, or else the next in the hand, or else what slow
+// Acquire returns an ID from the pocket, the stack or the hand, or else what slow
 // returns. It inlines into the caller, slow and all.
 func (p *Policy) Acquire(slow func() Result) Result {
 	return inline.Call(func() Result {
 		if p.home == p {
+			if parked := p.parked; parked != 0 {
+				p.parked = 0
+				return Result{ID: p.firstID + parked - 1}
+			}
 			if top := p.top - 1; top < uint(len(p.stack)) {
 				offset := uint64(p.stack[top])
 				word := &p.words[offset/wordKeys]
@@ -27,12 +31,16 @@ func (p *Policy) Acquire(slow func() Result) Result {
 					runtime.KeepAlive(p)
 					return Result{ID: p.firstID + offset}
 				}
+			} else if offset := p.pushBelow; offset < p.freshEnd {
+				p.pushBelow++
+				return Result{ID: p.firstID + offset}
 			} else if word := p.word; word < uint64(len(p.words)) {
 				was := p.words[word]
 				if carried := was | p.behind + 1; carried != 0 { // see grasp
 					p.words[word], p.behind = was|carried, carried^(carried-1)
-					p.counted++
-					runtime.KeepAlive(p)
+					if p.counted++; p.counted > p.high {
+						p.high++
+					}
 					return Result{ID: p.wordID + lowestBit(carried)}
 				}
 			}
@@ -42,24 +50,28 @@ func (p *Policy) Acquire(slow func() Result) Result {
 }
 
 // Release frees an ID if that is plain, and else returns what slow does. It inlines as
-// Acquire does.
+// Acquire does, and may fill the pocket.
 func (p *Policy) Release(id uint64, slow func(id uint64) error) error {
 	return inline.Call(func() error {
 		offset, words := id-p.firstID, p.words
 		if word := offset / wordKeys; p.home == p && word < uint64(len(words)) {
-			if was := words[word]; was&(1<<(offset%wordKeys)) != 0 {
-				if top, stack := p.top, p.stack; top < uint(len(stack)) && offset < p.pushBelow {
-					words[word] = was &^ (1 << (offset % wordKeys))
-					stack[top], p.top = uint32(offset), top+1
-					runtime.KeepAlive(p)
-					return nil
+			if was, parked := words[word], p.parked; was&(1<<(offset%wordKeys)) != 0 {
+				if offset < p.pushBelow {
+					if parked == 0 {
+						p.parked = offset + 1
+						return nil
+					}
+					if top, stack := p.top, p.stack; top < uint(len(stack)) && parked != offset+1 {
+						words[word] = was &^ (1 << (offset % wordKeys))
+						stack[top], p.top = uint32(offset), top+1
+						return nil
+					}
 				}
-				if offset < p.listBelow {
+				if offset < p.listBelow && parked != offset+1 {
 					words[word] = was &^ (1 << (offset % wordKeys))
 					listed := &p.listed[word/window.BlockWords]
 					before := *listed
 					*listed = before | 1<<(word%window.BlockWords)
-					p.high = max(p.high, p.counted)
 					if p.counted--; before == 0 {
 						p.window.Opened(word / window.BlockWords)
 					}
@@ -114,6 +126,7 @@ func (p *Policy) grasp(word, behind uint64) (id uint64) {
 	p.words[word] |= carried
 	p.word, p.near, p.wordID, p.behind = word, word, p.firstID+word*wordKeys, carried^(carried-1)
 	p.counted++
+	p.high = max(p.high, p.counted)
 	if p.kind == Cyclic {
 		return p.firstID + offset
 	}
@@ -197,7 +210,6 @@ func (p *Policy) beginListing() {
 		p.dropHand()
 	}
 	if p.kind == Lowest {
-		p.Drain()
 		p.rewind()
 	}
 	if p.listing = true; !p.guarded && !p.window.Watched() {

@@ -3,11 +3,12 @@
 // A [Policy] can search a whole store. Most of the time it is attached to one window
 // instead, and works on its words without a call:
 //
+//	pocket   free keys whose bits are still set, or set already
 //	stack    offsets just released, whose words it has not listed
 //	hand     the word that it takes from while the stack is empty
 //
-// Any stacks what is released, up to a limit. Lowest stacks one offset, if that is
-// below all that are free. Cyclic stacks none, and its hand moves only upward.
+// Any parks and stacks what is released, up to a limit. Lowest only parks, an offset
+// below all that are free. Cyclic does neither, and its hand moves only upward.
 // Random never attaches.
 package order
 
@@ -50,6 +51,9 @@ const (
 type Policy struct {
 	home *Policy // itself while it is attached, so that a copy has nothing at hand
 
+	parked   uint64 // an offset plus one, or 0
+	freshEnd uint64 // or 0
+
 	// An entry of the stack is only a hint: its key may have been taken by other means.
 	top   uint
 	stack []uint32
@@ -57,7 +61,7 @@ type Policy struct {
 	words   []uint64 // the window's; nil while detached
 	firstID uint64   // what the caller calls its first key
 
-	// Release stacks an offset below pushBelow, and else lists one below listBelow.
+	// Release parks or stacks an offset below pushBelow, and else lists one below listBelow.
 	// While a bound is 0, Free decides.
 	pushBelow, listBelow uint64
 
@@ -65,8 +69,8 @@ type Policy struct {
 	wordID uint64 // of its first bit
 	behind uint64 // its bits up to the last one taken
 
-	// In use = counted - top, so the stack's calls need not count. counted rises past
-	// high only while the stack is empty, so the peak is the greater of the two.
+	// counted includes what is stacked or pocketed, so those calls need not count.
+	// Less the fresh keys it is never above the peak, so they need not raise high.
 	counted, high uint64
 
 	listed []uint64
@@ -79,7 +83,7 @@ type Policy struct {
 	barred []uint64
 	twin   *window.Window
 
-	ceiling  uint64 // what may be stacked lies below
+	ceiling  uint64 // what may be parked or stacked lies below
 	position uint64 // the key to try first, unless Cyclic has a hand
 	depth    uint32 // the most that the stack may grow to
 	kind     Kind
@@ -96,10 +100,10 @@ func New(kind Kind, position uint64) Policy {
 func (p *Policy) Kind() Kind { return p.kind }
 
 // Len returns the number of keys in use.
-func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) }
+func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) - min(p.parked, 1) - p.fresh() }
 
 // Peak returns the most that were in use at once.
-func (p *Policy) Peak() uint64 { return max(p.high, p.counted) }
+func (p *Policy) Peak() uint64 { return max(p.high, p.counted-p.fresh()) }
 
 // SetPeak changes the peak, to no less than Len.
 func (p *Policy) SetPeak(peak uint64) {
@@ -110,25 +114,21 @@ func (p *Policy) SetPeak(peak uint64) {
 // Took counts keys that came into use by other means than the policy's.
 func (p *Policy) Took(n uint64) {
 	if p.top > 0 {
-		p.high = p.Peak()
 		p.unstackFor(n)
 	}
 	p.counted += n
+	p.high = max(p.high, p.counted)
 }
 
 // unstackFor lists stacked offsets until the rest, and n more, cannot pass the peak.
 func (p *Policy) unstackFor(n uint64) {
-	for high := p.high; p.top > 0 && (p.counted > high || n > high-p.counted); {
+	for p.top > 0 && (p.counted > p.high || n > p.high-p.counted) {
 		p.unstack()
-		p.high = high
 	}
 }
 
 // Gave counts keys that left use by other means than the policy's.
-func (p *Policy) Gave(n uint64) {
-	p.high = p.Peak()
-	p.counted -= n
-}
+func (p *Policy) Gave(n uint64) { p.counted -= n }
 
 // Bytes returns the memory of the stack.
 func (p *Policy) Bytes() uint64 { return 4 * uint64(cap(p.stack)) }

@@ -26,6 +26,8 @@ func newBench(kind Kind, size uint64) *bench {
 
 func (b *bench) acquire() uint64 {
 	return b.Acquire(func() Result {
+		b.Settle()
+		defer b.Stock()
 		if id, ok := b.Next(); ok {
 			return Result{ID: id}
 		}
@@ -35,9 +37,16 @@ func (b *bench) acquire() uint64 {
 	}).ID
 }
 
+func (b *bench) reserve(id uint64) {
+	b.Settle()
+	b.taken.TryAdd(id)
+	b.Took(1)
+}
+
 func (b *bench) release(id uint64) error {
 	return b.Release(id, func(id uint64) error {
 		b.refusals++
+		b.Settle()
 		offset, ok := b.Holds(id)
 		if !ok {
 			return errors.New("not in use")
@@ -57,8 +66,8 @@ func TestOrderCountAndPeak(t *testing.T) {
 		for range 300 {
 			for range min(random.IntN(2<<random.IntN(11)), size-len(held)) {
 				id := random.Uint64N(size)
-				if len(held) > 0 && random.IntN(8) == 0 && b.taken.TryAdd(id) {
-					b.Took(1)
+				if len(held) > 0 && random.IntN(8) == 0 && !used[id] {
+					b.reserve(id)
 				} else {
 					want := slices.Index(used[position:], false) + int(position)
 					if want < int(position) {
@@ -81,6 +90,14 @@ func TestOrderCountAndPeak(t *testing.T) {
 				}
 				used[held[i]], held[i], held = false, held[0], held[1:]
 			}
+			for id, used := range used {
+				if got := b.taken.Has(uint64(id)) && !b.Pocketed(uint64(id)); got != used {
+					t.Fatalf("%v: %d is in use: %v", kind, id, got)
+				}
+			}
+			if random.IntN(2) == 0 {
+				b.Settle()
+			}
 			err := errors.Join(b.Check(), b.taken.Check(b.Unlisted()))
 			if err != nil || b.Len() != uint64(len(held)) || b.Peak() != peak || b.Position() != position {
 				t.Fatalf("%v: %d in use, peak %d, position %d, want %d, %d, %d; %v", kind, b.Len(), b.Peak(), b.Position(), len(held), peak, position, err)
@@ -100,8 +117,7 @@ func TestAReserveLeavesTheStackAlone(t *testing.T) {
 		}
 	}
 	for id := range uint64(100) {
-		b.taken.TryAdd(id + 2000)
-		b.Took(1)
+		b.reserve(id + 2000)
 		b.acquire()
 	}
 	if b.Stacked() != 200 || b.searches != 1 || b.refusals > 8 {
