@@ -23,10 +23,11 @@ type Site struct {
 func (p *Policy) Start(site Site, key uint64) (id uint64) {
 	keys := site.Window.Span()
 	p.window, p.base, p.firstID, p.reach = site.Window, keys.From, keys.From+site.Origin, keys.Len()
-	p.home = p
-	p.words, p.listed = site.Window.Raw()
-	if p.guarded = site.Guarded; p.guarded {
-		p.reach = 0
+	p.home, p.toOffset = p, -p.firstID
+	p.parked, p.nobody = p.firstID-1, p.firstID-1
+	p.words, _ = site.Window.Raw()
+	if p.plain = p.words[:p.reach/wordKeys]; site.Guarded {
+		p.plain, p.reach = nil, 0
 	}
 	if p.twin = site.Twin; p.twin != nil {
 		p.barred, _ = p.twin.Raw()
@@ -62,7 +63,7 @@ func (p *Policy) rewind() {
 }
 
 // Watch must follow a search for a gap, which may have made the window Watched.
-func (p *Policy) Watch() { p.listing, p.listBelow = false, 0 }
+func (p *Policy) Watch() { p.listing, p.listed = false, nil }
 
 // Freed must follow the freeing of keys by other means, from the given one up.
 func (p *Policy) Freed(key uint64) {
@@ -129,7 +130,7 @@ func (p *Policy) Check() error {
 	if words, _ := p.window.Raw(); len(words) != len(p.words) || &words[0] != &p.words[0] || p.base != p.window.Span().From {
 		return fmt.Errorf("the window moved to %v under its policy", p.window.Span())
 	}
-	if p.listBelow > 0 && (p.guarded || p.window.Watched() || p.kind != Cyclic && p.word != noWord) {
+	if p.listed != nil && (p.parkBelow > 0 || p.window.Watched() || p.kind != Cyclic && p.word != noWord) {
 		return fmt.Errorf("a release would be listed unseen, with word %d at hand", p.word)
 	}
 	return nil

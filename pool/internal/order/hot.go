@@ -1,8 +1,6 @@
 package order
 
 import (
-	"runtime"
-
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/pool/internal/window"
 )
@@ -14,25 +12,26 @@ type Result struct {
 	Err error
 }
 
-// Acquire returns an ID from the pocket, the stack or the hand, or else what slow
+// Acquire returns an ID from the stack, the pocket or the hand, or else what slow
 // returns. It inlines into the caller, slow and all.
+//
+// Here and in Release each instruction on the stack's path costs about 2% of a call.
+// Comparing a word with its new value takes one less than testing the bit.
 func (p *Policy) Acquire(slow func() Result) Result {
 	return inline.Call(func() Result {
 		if p.home == p {
-			if parked := p.parked; parked != 0 {
-				p.parked = 0
-				return Result{ID: p.firstID + parked - 1}
-			}
 			if top := p.top - 1; top < uint(len(p.stack)) {
 				offset := uint64(p.stack[top])
 				word := &p.words[offset/wordKeys]
-				if was := *word; was&(1<<(offset%wordKeys)) == 0 {
-					*word, p.top = was|1<<(offset%wordKeys), top
-					runtime.KeepAlive(p)
+				if now := *word | 1<<(offset%wordKeys); now != *word {
+					*word, p.top = now, top
 					return Result{ID: p.firstID + offset}
 				}
-			} else if offset := p.pushBelow; offset < p.freshEnd {
-				p.pushBelow++
+			} else if parked := p.parked; parked != p.nobody {
+				p.parked = p.nobody
+				return Result{ID: parked}
+			} else if offset := p.parkBelow; offset < p.freshEnd {
+				p.parkBelow++
 				return Result{ID: p.firstID + offset}
 			} else if word := p.word; word < uint64(len(p.words)) {
 				was := p.words[word]
@@ -53,25 +52,20 @@ func (p *Policy) Acquire(slow func() Result) Result {
 // Acquire does, and may fill the pocket.
 func (p *Policy) Release(id uint64, slow func(id uint64) error) error {
 	return inline.Call(func() error {
-		offset, words := id-p.firstID, p.words
+		offset, words := id+p.toOffset, p.plain
 		if word := offset / wordKeys; p.home == p && word < uint64(len(words)) {
-			if was, parked := words[word], p.parked; was&(1<<(offset%wordKeys)) != 0 {
-				if offset < p.pushBelow {
-					if parked == 0 {
-						p.parked = offset + 1
-						return nil
-					}
-					if top, stack := p.top, p.stack; top < uint(len(stack)) && parked != offset+1 {
-						words[word] = was &^ (1 << (offset % wordKeys))
-						stack[top], p.top = uint32(offset), top+1
-						return nil
-					}
+			if now := words[word] &^ (1 << (offset % wordKeys)); now != words[word] {
+				if top, stack := p.top, p.stack; top < uint(len(stack)) {
+					words[word], stack[top], p.top = now, uint32(offset), top+1
+					return nil
 				}
-				if offset < p.listBelow && parked != offset+1 {
-					words[word] = was &^ (1 << (offset % wordKeys))
-					listed := &p.listed[word/window.BlockWords]
-					before := *listed
-					*listed = before | 1<<(word%window.BlockWords)
+				if offset < p.parkBelow && p.parked == p.nobody {
+					p.parked = id
+					return nil
+				}
+				if listed := p.listed; word/window.BlockWords < uint64(len(listed)) {
+					before := listed[word/window.BlockWords]
+					words[word], listed[word/window.BlockWords] = now, before|1<<(word%window.BlockWords)
 					if p.counted--; before == 0 {
 						p.window.Opened(word / window.BlockWords)
 					}
@@ -131,7 +125,7 @@ func (p *Policy) grasp(word, behind uint64) (id uint64) {
 		return p.firstID + offset
 	}
 	// The hand is right only until an offset is listed, so Free must see that.
-	p.listing, p.listBelow = false, 0
+	p.Watch()
 	if p.kind == Lowest {
 		p.setCeiling(offset + 1)
 	}
@@ -139,8 +133,8 @@ func (p *Policy) grasp(word, behind uint64) (id uint64) {
 }
 
 func (p *Policy) setCeiling(offset uint64) {
-	if p.ceiling = offset; !p.guarded {
-		p.pushBelow = offset
+	if p.ceiling = offset; len(p.stack) == 0 {
+		p.parkBelow = offset
 	}
 }
 
@@ -191,10 +185,12 @@ func (p *Policy) Free(offset uint64) {
 
 // overflow finds a place for a cleared offset that the stack did not take.
 func (p *Policy) overflow(offset uint64) {
-	if room := uint32(len(p.stack)); offset < p.ceiling && room < p.depth {
-		stack := make([]uint32, min(max(2*room, firstStack), p.depth))
-		stack[copy(stack, p.stack)] = uint32(offset)
-		p.stack = stack
+	if top := uint32(p.top); offset < p.ceiling && top < p.depth {
+		if int(top) == cap(p.stack) {
+			p.stack = append(make([]uint32, 0, min(max(2*top, firstStack), p.depth)), p.stack...)
+		}
+		p.stack, p.parkBelow = p.stack[:cap(p.stack)], 0
+		p.stack[top] = uint32(offset)
 		p.top++
 		return
 	}
@@ -212,7 +208,7 @@ func (p *Policy) beginListing() {
 	if p.kind == Lowest {
 		p.rewind()
 	}
-	if p.listing = true; !p.guarded && !p.window.Watched() {
-		p.listBelow = p.reach
+	if p.listing = true; !p.window.Watched() {
+		_, p.listed = p.window.Raw()
 	}
 }

@@ -51,19 +51,17 @@ const (
 type Policy struct {
 	home *Policy // itself while it is attached, so that a copy has nothing at hand
 
-	parked   uint64 // an offset plus one, or 0
-	freshEnd uint64 // or 0
-
 	// An entry of the stack is only a hint: its key may have been taken by other means.
 	top   uint
-	stack []uint32
+	stack []uint32 // cut to nothing while the pocket serves
 
-	words   []uint64 // the window's; nil while detached
-	firstID uint64   // what the caller calls its first key
+	words             []uint64 // the window's; nil while detached
+	plain             []uint64 // those of them in which every set bit is in use or pocketed
+	firstID, toOffset uint64   // what the caller calls its first key, and the negative
 
-	// Release parks or stacks an offset below pushBelow, and else lists one below listBelow.
-	// While a bound is 0, Free decides.
-	pushBelow, listBelow uint64
+	parked, nobody      uint64 // nobody is an ID outside the window
+	parkBelow, freshEnd uint64
+	listed              []uint64 // the window's, while Release may list an offset by itself
 
 	word   uint64 // the hand, or noWord
 	wordID uint64 // of its first bit
@@ -73,7 +71,6 @@ type Policy struct {
 	// Less the fresh keys it is never above the peak, so they need not raise high.
 	counted, high uint64
 
-	listed []uint64
 	window *window.Window
 	base   uint64 // its first key
 	near   uint64 // the word where the next search starts
@@ -87,7 +84,6 @@ type Policy struct {
 	position uint64 // the key to try first, unless Cyclic has a hand
 	depth    uint32 // the most that the stack may grow to
 	kind     Kind
-	guarded  bool // Release cannot tell what is in use
 	listing  bool // no key has been taken since one was listed
 }
 
@@ -100,7 +96,7 @@ func New(kind Kind, position uint64) Policy {
 func (p *Policy) Kind() Kind { return p.kind }
 
 // Len returns the number of keys in use.
-func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) - min(p.parked, 1) - p.fresh() }
+func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) - min(p.parked^p.nobody, 1) - p.fresh() }
 
 // Peak returns the most that were in use at once.
 func (p *Policy) Peak() uint64 { return max(p.high, p.counted-p.fresh()) }
