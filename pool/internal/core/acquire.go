@@ -40,7 +40,7 @@ func (p *Pool) search() (uint64, error) {
 		p.layout.Barred.TryRemove(key)
 		return p.chosen(key), nil
 	case p.policy.Kind() == order.Random:
-		return p.took(order.Draw(&p.layout.Taken, keys)), nil
+		return p.took(order.Draw(&p.layout.Taken, keys, keys.Len()-taken)), nil
 	}
 	p.policy.Detach()
 	key := p.policy.Pick(&p.layout.Taken, keys)
@@ -51,8 +51,9 @@ func (p *Pool) search() (uint64, error) {
 			return p.chosen(key), nil
 		}
 	}
+	p.policy.Budget(keys.Len(), p.layout.Taken.Covered())
 	twin, guarded := p.layout.Guard(w)
-	return p.policy.Start(order.Site{Window: w, Origin: p.origin, Guarded: guarded, Twin: twin, Keys: keys.Len()}, key), nil
+	return p.policy.Start(order.Site{Window: w, Origin: p.origin, Guarded: guarded, Twin: twin}, key), nil
 }
 
 // chosen counts a key that Acquire has made taken, and returns its ID.
@@ -77,6 +78,7 @@ func (p *Pool) touched(key uint64) {
 	if p.layout.Taken.WindowAt(key) == nil && p.layout.Plan(key) {
 		p.policy.Detach()
 		p.layout.Advance()
+		p.policy.Budget(p.layout.Keys.Len(), p.layout.Taken.Covered())
 	}
 }
 
@@ -103,7 +105,7 @@ func (p *Pool) AcquireIn(lo, hi uint64) (uint64, error) {
 		return 0, err
 	}
 	if p.policy.Kind() == order.Random {
-		return p.takeOrOldest(order.Draw(&p.layout.Taken, in), in)
+		return p.takeOrOldest(order.Draw(&p.layout.Taken, in, 0), in)
 	}
 	p.policy.Drain()
 	return p.takeOrOldest(p.layout.Taken.NextClear(in), in)

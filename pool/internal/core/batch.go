@@ -12,22 +12,26 @@ func ReleaseN[T ID](p *Pool, ids []T) error {
 	if !p.Open() {
 		return fault.ErrClosed
 	}
-	if p.line.Delay() == 0 {
-		return releaseEach(p, ids)
-	}
-	// The line cannot be turned back, so no key joins it before all are known to be good.
-	for i, id := range ids {
-		if key := uint64(id) - p.origin; !p.detain(key) {
-			for _, id := range ids[:i] {
-				p.layout.Barred.TryRemove(uint64(id) - p.origin)
-			}
-			return p.refuse(notInUse, key)
+	if p.line.Delay() > 0 { // the line cannot be turned back
+		if err := allInUse(p, ids); err != nil {
+			return err
 		}
 	}
-	for _, id := range ids {
-		p.join(uint64(id) - p.origin)
+	return releaseEach(p, ids)
+}
+
+// allInUse refuses an ID that is not in use, or that is named twice.
+func allInUse[T ID](p *Pool, ids []T) error {
+	good := 0
+	for good < len(ids) && p.detain(uint64(ids[good])-p.origin) {
+		good++
 	}
-	p.done()
+	for _, id := range ids[:good] {
+		p.layout.Barred.TryRemove(uint64(id) - p.origin)
+	}
+	if good < len(ids) {
+		return p.refuse(notInUse, uint64(ids[good])-p.origin)
+	}
 	return nil
 }
 

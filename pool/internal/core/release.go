@@ -6,29 +6,38 @@ import (
 
 // Release frees an ID.
 func (p *Pool) Release(id uint64) error {
-	offset, ok := p.policy.Holds(id)
-	switch {
-	case !ok:
-		return p.releaseElsewhere(id - p.origin)
-	case p.line.Delay() == 0:
-		p.policy.Free(offset)
-	default:
-		p.policy.Bar(offset)
-		p.join(id - p.origin)
+	offset, near := p.policy.Holds(id)
+	key := id - p.origin
+	if p.line.Delay() > 0 {
+		if near {
+			p.policy.Bar(offset)
+		} else if !p.detain(key) {
+			return p.refuse(notInUse, key)
+		}
+		// The key joins the line, and what becomes free is the one whose wait that ends.
+		var due bool
+		if key, due = p.line.Join(key); !due {
+			p.policy.Gave(1)
+			p.done()
+			return nil
+		}
+		if offset, near = p.policy.Unbar(key); !near {
+			p.layout.Barred.TryRemove(key)
+		}
 	}
+	if !near {
+		return p.freeElsewhere(key)
+	}
+	p.policy.Free(offset)
 	p.done()
 	return nil
 }
 
-func (p *Pool) releaseElsewhere(key uint64) error {
-	switch waits := p.line.Delay() > 0; {
-	case waits && p.detain(key):
-		p.join(key)
-	case !waits && p.layout.Keys.Has(key) && !p.barred(key) && p.layout.Taken.TryRemove(key):
-		p.gave(span.One(key), 1)
-	default:
+func (p *Pool) freeElsewhere(key uint64) error {
+	if !p.layout.Keys.Has(key) || p.barred(key) || !p.layout.Taken.TryRemove(key) {
 		return p.refuse(notInUse, key)
 	}
+	p.gave(span.One(key), 1)
 	p.done()
 	return nil
 }

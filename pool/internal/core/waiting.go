@@ -2,22 +2,9 @@ package core
 
 import "github.com/choicepool/choicepool/pool/internal/span"
 
-// detain bars a key if it is in use, and reports that. join must follow.
+// detain bars a key if it is in use, and reports that.
 func (p *Pool) detain(key uint64) bool {
 	return p.layout.Keys.Has(key) && p.layout.Taken.Has(key) && p.layout.Barred.TryAdd(key)
-}
-
-// join puts a barred key in line, and frees the one whose wait that ends.
-func (p *Pool) join(key uint64) {
-	leaver, ok := p.line.Join(key)
-	if !ok {
-		p.policy.Gave(1)
-	} else if offset, near := p.policy.Unbar(leaver); near {
-		p.policy.Free(offset)
-	} else {
-		p.layout.Unbar(span.One(leaver))
-		p.gave(span.One(leaver), 1)
-	}
 }
 
 // leave takes a waiting key out of the line. It stays taken.

@@ -15,11 +15,25 @@ type Site struct {
 	// have more to do. Twin then has the other keys, if it is not nil.
 	Guarded bool
 	Twin    *window.Window
-	// Keys is the size of the pool's range.
-	Keys uint64
 }
 
-// Start attaches a detached policy, and acquires the key that Pick gave.
+// Budget tells a detached policy the size of the range, and how much of it the windows
+// cover. While that is little, the stack may have the memory that they could take.
+func (p *Policy) Budget(keys, covered uint64) {
+	if p.kind != Any {
+		return
+	}
+	depth := keys / keysPerEntry
+	if covered <= keys/8 {
+		depth *= 4
+	}
+	if p.depth = uint32(min(max(depth, leastDepth), greatestDepth)); cap(p.stack) > int(p.depth) {
+		p.stack = nil
+	}
+}
+
+// Start attaches a policy that Budget has just been told, and acquires the key that
+// Pick gave.
 func (p *Policy) Start(site Site, key uint64) (id uint64) {
 	keys := site.Window.Span()
 	p.window, p.base, p.firstID, p.reach = site.Window, keys.From, keys.From+site.Origin, keys.Len()
@@ -34,7 +48,6 @@ func (p *Policy) Start(site Site, key uint64) (id uint64) {
 		p.reach = min(keys.Len(), p.twin.Span().Len())
 	}
 	if p.kind == Any {
-		p.depth = uint32(min(max(site.Keys/keysPerEntry, leastDepth), greatestDepth))
 		p.setCeiling(keys.Len())
 	}
 	offset := key - p.base

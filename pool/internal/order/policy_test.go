@@ -33,7 +33,8 @@ func (b *bench) acquire() uint64 {
 		}
 		b.searches++
 		b.Detach()
-		return Result{ID: b.Start(Site{Window: b.taken.Windows()[0], Keys: b.keys.To}, b.Pick(&b.taken, b.keys))}
+		b.Budget(b.keys.To, b.keys.To)
+		return Result{ID: b.Start(Site{Window: b.taken.Windows()[0]}, b.Pick(&b.taken, b.keys))}
 	}).ID
 }
 

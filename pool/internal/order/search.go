@@ -40,18 +40,30 @@ func (p *Policy) Following(taken *store.Store, in span.Span) uint64 {
 }
 
 // Draw takes a free key of a span, each with the same chance, or returns the span's
-// end. A blind try is uniform over the free keys if it hits one, and is far cheaper
-// than finding the key of a rank. So it makes a few of those first.
-func Draw(taken *store.Store, in span.Span) uint64 {
-	const tries = 4
-	for range tries {
-		if key := in.From + rand.Uint64N(in.Len()); taken.TryAdd(key) {
+// end. free is their number, or 0 if the caller does not know.
+//
+// A blind try is uniform over the free keys if it hits one. It is far cheaper than
+// finding the key of a rank, above all in a window, so some of those come first.
+func Draw(taken *store.Store, in span.Span, free uint64) uint64 {
+	const fewTries, randomWords, keysPerHit = 4, 32, 24
+	w := taken.WindowAt(in.From)
+	switch {
+	case free > 0 && in.Len()/keysPerHit > free:
+	case free > 0 && w != nil && in.To <= w.Span().To:
+		if key := w.Try(in, randomWords); key < in.To {
 			return key
 		}
+	default:
+		for range fewTries {
+			if key := in.From + rand.Uint64N(in.Len()); taken.TryAdd(key) {
+				return key
+			}
+		}
 	}
-	free := in.Len() - taken.Count(in)
 	if free == 0 {
-		return in.To
+		if free = in.Len() - taken.Count(in); free == 0 {
+			return in.To
+		}
 	}
 	key := taken.NthClear(in, rand.Uint64N(free))
 	taken.TryAdd(key)

@@ -175,10 +175,8 @@ func (l *Layout) leastUseful(key, held uint64) (least *window.Window) {
 	if l.Keys.Len() <= smallRange {
 		return nil
 	}
-	var total uint64
-	growing := l.Taken.Below(key)
+	total, growing := l.Taken.Covered(), l.Taken.Below(key)
 	for _, w := range l.Taken.Windows() {
-		total += w.Span().Len()
 		if least == nil || least == growing || w != growing && w.Span().Len() < least.Span().Len() {
 			least = w
 		}

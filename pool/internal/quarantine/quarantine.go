@@ -37,7 +37,8 @@ type Line struct {
 	dead  uint64
 
 	head, tail, spare *chunk
-	front             int // the first entry of head that is still in the line
+	first, last       []entry // of head and tail
+	front, back       uint    // the line runs from first[front] to just before last[back]
 	departed          map[uint64]departure
 }
 
@@ -53,14 +54,25 @@ func (l *Line) Len() uint64 { return l.live }
 // Join adds a key that is not waiting, and returns the one whose wait that ends.
 func (l *Line) Join(key uint64) (leaver uint64, ok bool) {
 	return inline.Call2(func() (uint64, bool) {
-		l.clock++
-		l.push(entry{key, l.clock + l.delay})
-		first := l.head.entries[l.front]
-		if first.due > l.clock {
+		// In a steady state one comes and one goes, each within its chunk.
+		front, back, clock := l.front, l.back, l.clock+1
+		if l.clock = clock; l.dead == 0 && back < uint(len(l.last)) && front+1 < uint(len(l.first)) {
+			l.last[back], l.back = entry{key, clock + l.delay}, back+1
+			if first := &l.first[front]; first.due <= clock {
+				l.front++
+				return first.key, true
+			}
+			l.live++
 			return 0, false
 		}
-		return first.key, l.pop(first)
+		return l.join(key)
 	})
+}
+
+func (l *Line) join(key uint64) (leaver uint64, ok bool) {
+	l.push(entry{key, l.clock + l.delay})
+	first := l.first[l.front]
+	return first.key, first.due <= l.clock && l.pop(first)
 }
 
 // Restore adds a key that leaves once so many more have joined. That must be more
@@ -68,50 +80,47 @@ func (l *Line) Join(key uint64) (leaver uint64, ok bool) {
 func (l *Line) Restore(key, left uint64) { l.push(entry{key, l.clock + left}) }
 
 func (l *Line) push(e entry) {
-	inline.Do(func() {
-		if l.tail == nil || len(l.tail.entries) == cap(l.tail.entries) {
-			l.extend()
-		}
-		entries := &l.tail.entries
-		*entries = (*entries)[:len(*entries)+1]
-		(*entries)[len(*entries)-1] = e
-		l.live++
-	})
+	if l.back == uint(len(l.last)) {
+		l.extend()
+	}
+	l.last[l.back] = e
+	l.back++
+	l.live++
 }
 
 func (l *Line) extend() {
 	next, room := l.spare, int(min(max(l.live+l.dead, leastChunk), greatestChunk))
-	if l.spare = nil; next == nil || cap(next.entries) < room {
-		next = &chunk{entries: make([]entry, 0, room)}
+	if l.spare = nil; next == nil || len(next.entries) < room {
+		next = &chunk{entries: make([]entry, room)}
 	}
 	if l.tail == nil {
-		l.head = next
+		l.head, l.first = next, next.entries
 	} else {
 		l.tail.next = next
 	}
-	l.tail = next
+	l.tail, l.last, l.back = next, next.entries, 0
 }
 
 // pop removes the first entry, which is given, and reports whether it was live.
 func (l *Line) pop(first entry) bool {
-	return inline.Call(func() bool {
-		if l.front++; l.front == len(l.head.entries) {
-			l.dropHead()
-		}
-		if l.dead > 0 && l.bury(first) {
-			return false
-		}
-		l.live--
-		return true
-	})
+	if l.front++; l.front == uint(len(l.first)) {
+		l.dropHead()
+	}
+	if l.dead > 0 && l.bury(first) {
+		return false
+	}
+	l.live--
+	return true
 }
 
 func (l *Line) dropHead() {
 	done := l.head
-	if l.head, l.front = done.next, 0; l.head == nil {
-		l.tail = nil
+	if l.head, l.front = done.next, 0; l.head != nil {
+		l.first = l.head.entries
+	} else {
+		l.tail, l.first, l.last, l.back = nil, nil, nil, 0
 	}
-	done.entries, done.next, l.spare = done.entries[:0], nil, done
+	done.next, l.spare = nil, done
 }
 
 // bury forgets an entry if it is dead, and reports that.
@@ -132,7 +141,7 @@ func (l *Line) bury(e entry) bool {
 // TakeOldest removes the key that has waited longest. There must be one.
 func (l *Line) TakeOldest() uint64 {
 	for {
-		if first := l.head.entries[l.front]; l.pop(first) {
+		if first := l.first[l.front]; l.pop(first) {
 			return first.key
 		}
 	}
@@ -153,7 +162,7 @@ func (l *Line) Leave(key uint64) {
 // compact drops the dead entries, and reuses the chunks that it has read.
 func (l *Line) compact() {
 	for range l.live + l.dead {
-		if first := l.head.entries[l.front]; l.pop(first) {
+		if first := l.first[l.front]; l.pop(first) {
 			l.push(first)
 		}
 	}
@@ -164,7 +173,11 @@ func (l *Line) compact() {
 func (l *Line) All() iter.Seq2[uint64, uint64] {
 	return func(yield func(key, left uint64) bool) {
 		for c, from := l.head, l.front; c != nil; c, from = c.next, 0 {
-			for _, e := range c.entries[from:] {
+			entries := c.entries
+			if c == l.tail {
+				entries = entries[:l.back]
+			}
+			for _, e := range entries[from:] {
 				if e.due > l.departed[e.key].lastDue && !yield(e.key, e.due-l.clock) {
 					return
 				}
@@ -179,10 +192,7 @@ func (l *Line) Clear() { *l = Line{delay: l.delay, spare: l.spare} }
 // Bytes estimates from above the memory that the line holds.
 func (l *Line) Bytes() uint64 {
 	const entryBytes, mapEntryBytes = 16, 64
-	entries := l.live + l.dead + uint64(l.front)
-	if l.tail != nil {
-		entries += uint64(cap(l.tail.entries) - len(l.tail.entries))
-	}
+	entries := l.live + l.dead + uint64(l.front+uint(len(l.last))-l.back)
 	if l.spare != nil {
 		entries += uint64(cap(l.spare.entries))
 	}

@@ -142,17 +142,18 @@ func (s *Store) Count(in span.Span) (count uint64) {
 	return count
 }
 
-// NthClear returns the missing key of a span that has n such keys before it, or
-// the span's end. The windows must be Counted.
+// NthClear returns the missing key of a span that has n such keys before it. There
+// must be one, and the windows must be Counted.
 func (s *Store) NthClear(in span.Span, n uint64) uint64 {
-	for part, f := range s.parts(in) {
+	part, f := s.head(in)
+	for ; part.To < in.To; part, f = s.head(span.Span{From: part.To, To: in.To}) {
 		missing := part.Len() - f.Count(part)
 		if n < missing {
-			return f.NthClear(part.From, n)
+			break
 		}
 		n -= missing
 	}
-	return in.To
+	return f.NthClear(part.From, n)
 }
 
 // FirstGap returns the first of n missing keys in a row within a span, or its end.

@@ -29,7 +29,9 @@ func TestAnswersDoNotDependOnTheWindows(t *testing.T) {
 			}
 			in, n := r.Span(13), r.Span(9).Len()
 			r.Compare(&s, in)
-			r.Want("NthClear", in, s.NthClear(in, n), r.Nth(in, false, n))
+			if want := r.Nth(in, false, n); want < in.To {
+				r.Want("NthClear", in, s.NthClear(in, n), want)
+			}
 			gap := r.Gap(in.From, n)
 			if gap > in.To || in.To-gap < n {
 				gap = in.To

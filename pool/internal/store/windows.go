@@ -15,6 +15,14 @@ const MaxWindows = 16
 // Windows returns the windows, ascending. The slice is the store's.
 func (s *Store) Windows() []*window.Window { return s.windows }
 
+// Covered returns the number of keys in the windows, set or not.
+func (s *Store) Covered() (keys uint64) {
+	for _, w := range s.windows {
+		keys += w.Span().Len()
+	}
+	return keys
+}
+
 // Below returns the last window that starts at or below a key, or nil.
 func (s *Store) Below(key uint64) *window.Window {
 	if i := s.startedBy(key); i > 0 {

@@ -2,36 +2,87 @@ package window
 
 import (
 	"math/bits"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
-// A tally counts the clear keys of each block, as a Fenwick tree.
-type tally []uint32
+// A tally counts the clear keys of each block, of each 16 blocks, of each 256 and so
+// on, until a level has at most 16 counts.
+type tally [][]uint32
+
+const fanOut = 16
+
+func newTally(blocks uint64) (t tally) {
+	for t = append(t, make([]uint32, blocks)); blocks > fanOut; t = append(t, make([]uint32, blocks)) {
+		blocks = ceilDiv(blocks, fanOut)
+	}
+	return t
+}
+
+func (t tally) bytes() (held uint64) {
+	const sliceBytes = 24
+	for _, level := range t {
+		held += sliceBytes + 4*uint64(len(level))
+	}
+	return held
+}
+
+func (t tally) clear() {
+	for _, level := range t {
+		clear(level)
+	}
+}
 
 // add adds to a block's count, modulo 2^32.
 func (t tally) add(block, n uint64) {
-	for ; block < uint64(len(t)); block |= block + 1 {
-		t[block] += uint32(n)
+	for _, level := range t {
+		level[block] += uint32(n)
+		block /= fanOut
 	}
 }
 
 // below returns the sum of the blocks below the given one.
 func (t tally) below(block uint64) (sum uint64) {
-	for ; block > 0; block &= block - 1 {
-		sum += uint64(t[block-1])
+	for i, level := range t {
+		from := block - block%fanOut
+		if i == len(t)-1 {
+			from = 0
+		}
+		for _, count := range level[from:block] {
+			sum += uint64(count)
+		}
+		block /= fanOut
 	}
 	return sum
 }
 
 // find returns the block with the clear key of a rank, and its rank there.
 func (t tally) find(rank uint64) (block, rest uint64) {
-	for step := uint64(1) << bits.Len(uint(len(t))) / 2; step > 0; step /= 2 {
-		if next := block + step; next <= uint64(len(t)) && uint64(t[next-1]) <= rank {
-			block, rank = next, rank-uint64(t[next-1])
+	for _, level := range slices.Backward(t) {
+		for block *= fanOut; uint64(level[block]) <= rank; block++ {
+			rank -= uint64(level[block])
 		}
 	}
 	return block, rank
+}
+
+// Try sets the first clear one among some keys drawn from a span, and returns it or the
+// span's end. Each of the random words gives as many draws as its bits allow.
+func (w *Window) Try(in span.Span, randomWords int) uint64 {
+	from, keys := in.From-w.base, in.Len()
+	width := max(bits.Len64(keys-1), 1) % 64
+	for range randomWords {
+		for random, left := rand.Uint64(), 64; left >= width; random, left = random>>width, left-width {
+			drawn := random & (1<<width - 1)
+			if offset := from + drawn; drawn < keys && w.words[offset/WordKeys]&(1<<(offset%WordKeys)) == 0 {
+				w.set(offset/WordKeys, 1<<(offset%WordKeys))
+				return w.base + offset
+			}
+		}
+	}
+	return in.To
 }
 
 // scanClear counts the clear bits among some offsets, and steps over full words.

@@ -25,7 +25,7 @@ func (w *Window) Reopen(base uint64) {
 	w.base, w.size, w.words, w.listed = base, 0, w.words[:0], w.listed[:0]
 	w.mark, w.gaps = 0, nil
 	w.ladder.clear()
-	clear(w.tally)
+	w.tally.clear()
 	if w.open != nil {
 		w.open.Clear()
 	}
@@ -112,7 +112,7 @@ func (w *Window) moveTo(words, listed []uint64) {
 		w.open, _ = choice.Over(make([]uint64, choice.Words(blocks)), blocks) // the words fit
 	}
 	if w.index == Counted {
-		w.tally = make(tally, blocks)
+		w.tally = newTally(blocks)
 	}
 	for block, listed := range w.listed {
 		if listed == 0 {
@@ -127,7 +127,7 @@ func (w *Window) moveTo(words, listed []uint64) {
 
 // Bytes returns the memory that the window holds, less the pages never touched.
 func (w *Window) Bytes() uint64 {
-	held := uint64(reflect.TypeFor[Window]().Size()) + w.ladder.bytes() + w.gaps.bytes() + 4*uint64(len(w.tally))
+	held := uint64(reflect.TypeFor[Window]().Size()) + w.ladder.bytes() + w.gaps.bytes() + w.tally.bytes()
 	if w.open != nil {
 		held += uint64(reflect.TypeFor[choice.Dict]().Size()) + 8*uint64(choice.Words(w.open.Universe()))
 	}
