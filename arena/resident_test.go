@@ -46,6 +46,7 @@ func TestTrimmedPagesStayAwayUntilWritten(t *testing.T) {
 	if invariants.Enabled {
 		t.Skip("freed blocks are written to")
 	}
+	memtest.Resident(t) // skips where it cannot be told
 	forEachKind(t, func(t *testing.T, k kind) {
 		// Blocks that stay have the trimmed pages lie among them, and not above the top.
 		for _, kept := range []int{0, 1, 8} {
