@@ -4,8 +4,6 @@ package arenabench
 import (
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/choicepool/choicepool/bench/harness"
@@ -103,30 +101,26 @@ func timed(s script, a allocator) harness.Case {
 }
 
 func traceScript(name string) (script, bool) {
-	var t *trace.Trace
-	switch data := os.Getenv("CHOICEPOOL_DATA"); {
-	case name == "server":
-		t = trace.Server(400_000)
-	case data == "":
+	t, ok := loadTrace(name)
+	if !ok {
 		return script{}, false
-	default:
-		t = harness.Must(trace.ReadFile(filepath.Join(data, "traces", name+".trace")))
 	}
 	s := script{blocks: t.Allocs}
-	freed := make([]bool, t.Allocs)
-	for _, op := range t.Ops {
+	for _, op := range harness.Repeatable(t) {
 		c := call{index: op.Index}
-		if freed[op.Index] = op.Free; !op.Free {
+		if !op.Free {
 			c.words = uint32(max(1, (op.Bytes+7)/8))
 		}
 		s.loop = append(s.loop, c)
 	}
-	for index, gone := range freed {
-		if !gone {
-			s.loop = append(s.loop, call{index: uint32(index)})
-		}
-	}
 	return s, true
+}
+
+func loadTrace(name string) (*trace.Trace, bool) {
+	if name == "server" {
+		return trace.Server(400_000), true
+	}
+	return harness.RecordedTrace(name)
 }
 
 // churnAmong returns the scripts that keep replacing at most that many of the live blocks.
