@@ -61,11 +61,11 @@ func (a *Array) listBefore(cell, next uint32) {
 		a.moved = cell
 		return
 	}
-	first := a.moved
-	if next == first {
+	switch next {
+	case a.moved:
 		a.moved = cell
-	} else if next == noCell {
-		next = first
+	case noCell:
+		next = a.moved
 	}
 	a.splice(pointer(*a.previousWord(next)), cell, next)
 }
