@@ -52,7 +52,7 @@ func target(upper uint64) uint64 { return uint64(uint32(upper) ^ salt) }
 type Array struct {
 	cells   row
 	barrier uint64
-	moves   uint64 // counts the changes to the list, and the calls of MoveTo
+	moves   uint64 // counts the moves of the barrier, and the calls of MoveTo
 
 	// These mean something only while loops is not nil.
 	loops *Loop  // the running loops, the one that is furthest behind first

@@ -15,6 +15,7 @@ func Run(t *testing.T, k Kind) {
 		{"the body puts members back", putsBack},
 		{"the body keeps adding", keepsAdding},
 		{"the body stirs the other member", stirsTheOther},
+		{"the body removes others", removesOthers},
 		{"an inner loop removes", innerRemoves},
 		{"Clear ends every loop", clearEnds},
 		{"loops are abandoned", abandoned},
@@ -74,6 +75,20 @@ func stirsTheOther(t *testing.T, k Kind) {
 			r.stir(a+b-x+1, way)
 		}
 	})
+}
+
+// Members on both sides of the loop go, several at a time.
+func removesOthers(t *testing.T, k Kind) {
+	for seed := range uint64(8) {
+		r := k.trial(t, 150, seed)
+		r.scatter(60)
+		members := r.sorted()
+		r.loop(func(uint64) {
+			for range 1 + seed%4 {
+				r.remove(members[r.random.IntN(len(members))])
+			}
+		})
+	}
 }
 
 func innerRemoves(t *testing.T, k Kind) {
