@@ -20,8 +20,13 @@ func FuzzForest(f *testing.F) {
 		roots := []uint64{vertex(), vertex(), vertex()}
 		var edges []graph.Edge
 		order := used * spacing
+		parent := roots[0]
 		for range s.Below(4) {
 			hub := vertex()
+			if s.Bool() { // in the crowd of the hub before
+				edges = append(edges, graph.Edge{From: uint32(parent), To: uint32(hub)})
+			}
+			parent = hub
 			for range 1900 + s.Below(256) {
 				edges = append(edges, graph.Edge{From: uint32(hub), To: uint32(order)})
 				order++

@@ -92,6 +92,25 @@ func TestShapesAgainstAQueue(t *testing.T) {
 	})
 }
 
+// Edges join nearby numbers, so the heap lasts for whole rounds or overflows anywhere
+// in one. With a wide spacing, some levels are too thin for a sweep.
+func TestBandedGraphsAgainstAQueue(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for round := range 150 {
+		used, band, spacing := 50+rng.Uint32N(300), 2+rng.Uint32N(60), []uint32{1, 40, 200}[round%3]
+		var edges []graph.Edge
+		for range 3 * used {
+			u := rng.Uint32N(used)
+			edges = append(edges, graph.Edge{From: u * spacing, To: (u + used - band/2 + rng.Uint32N(band)) % used * spacing})
+			if rng.IntN(50) == 0 {
+				edges = append(edges, graph.Edge{From: 0, To: u * spacing})
+			}
+		}
+		g := graph.New(int(used*spacing), edges, round%2 == 0)
+		check(t, bfs.SuccinctForestWithQueue(1+rng.Uint64N(40)), g, []uint64{0, uint64(spacing)})
+	}
+}
+
 func TestVisitCanStopTheSearchAnywhere(t *testing.T) {
 	eachSearcher(t, func(t *testing.T, search searcher) {
 		g := graph.Random(rand.New(rand.NewPCG(8, 8)), 40, 40, true)
@@ -141,11 +160,36 @@ func TestBadInput(t *testing.T) {
 	path := lists{{1}, {2}, {}}
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {3}, {1}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 3 to 1")
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {}, {1}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
-	// Vertex 2 is in a wide level.
-	fork, wide := lists{{1, 2}, {}, {3}, {}}, bfs.SuccinctForestWithQueue(1)
-	expect(t, wide(twoWay{fork, lists{{}, {0}, {4}, {2}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 4 to 2")
-	expect(t, wide(twoWay{fork, lists{{}, {0}, {}, {2}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
+	// Vertex 2 is in a wide level, and comes after the children of 1 have overflowed the heap.
+	fork, wide := lists{{1, 2}, {3, 4}, {5}, {}, {}, {}}, bfs.SuccinctForestWithQueue(1)
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {6}, {1}, {1}, {2}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 6 to 2")
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {}, {1}, {1}, {2}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
 	expect(t, wide(twoWay{lists{{1, 2}, {}, {3}}, lists{{}, {0}, {0}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 2 to 3")
+}
+
+func TestSearchEndsWhateverTheInEdges(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 10))
+	for round := range uint64(300) {
+		order := 2 + rng.IntN(60)
+		out, in, came := make(lists, order), make(lists, order), make([]bool, order)
+		for range 3 * order {
+			u, v := rng.Uint64N(uint64(order)), rng.Uint64N(uint64(order))
+			if out[u] = append(out[u], v); rng.IntN(10) == 0 {
+				u = rng.Uint64N(uint64(order))
+			}
+			in[v] = append(in[v], u)
+		}
+		err := bfs.SuccinctForestWithQueue(1+round%4)(twoWay{out, in}, nil, func(v bfs.Visit) bool {
+			if came[v.Vertex] {
+				t.Fatalf("round %d: %d came twice", round, v.Vertex)
+			}
+			came[v.Vertex] = true
+			return true
+		})
+		if err != nil && !errors.Is(err, bfs.ErrInconsistent) {
+			t.Fatal(err)
+		}
+	}
 }
 
 // counted counts the edges that a search reads.
@@ -185,6 +229,15 @@ func TestEachEdgeIsReadAFewTimes(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAMeshIsSearchedInOneLoopALevel(t *testing.T) {
+	// A level has up to 200 vertices, and each reaches ahead by one row. One loop reads
+	// each edge from both ends; the thin levels in the two corners add a little.
+	g := &counted{Graph: graph.Grid(200)}
+	if err := bfs.SuccinctForestWithQueue(8)(g, nil, keepGoing); err != nil || g.reads > 2*g.Edges()*11/10 {
+		t.Errorf("%d reads of %d edges, %v", g.reads, g.Edges(), err)
+	}
 }
 
 func TestWorkingMemoryIsTheDictionaryPlusAConstant(t *testing.T) {

@@ -20,8 +20,8 @@
 //
 // Each adds less than 32 KiB, whatever the graph. The dictionary starts in
 // constant time, so a search from a few roots costs only what it reaches. Forest
-// is several times faster, most of all where levels outgrow the list: use
-// SuccinctForest only when the last fifth of the memory matters.
+// is several times faster, most of all where levels outgrow the list and edges join
+// distant numbers: use SuccinctForest only when the last fifth of the memory matters.
 //
 // # Limits
 //

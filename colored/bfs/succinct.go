@@ -18,15 +18,23 @@ const (
 	gray  colored.Color = 2
 )
 
-// queueBytes is the room for the vertices of narrow levels. It is what the 32 KiB
-// of the package's doc leave beside the dictionary's header and tables.
-const queueBytes = 8 << 10
+const (
+	// queueBytes is the room for vertices that wait outside the dictionary. With the
+	// seen table, it is what the 32 KiB of the package's doc leave beside the
+	// dictionary's header and tables.
+	queueBytes = 8 << 10
+	seenBits   = 9
+
+	// sweepSpan is the most containers for each gray vertex at which a round sweeps
+	// them all, so that the vertices pay for the sweep.
+	sweepSpan = 4
+)
 
 // SuccinctForest is [Forest] in log2(3) bits a vertex. It gives each vertex the
 // same tree and depth, though not always the same parent.
 //
-// It needs the in-edges to be exactly the out-edges. If they are not, it returns
-// [ErrInconsistent] or a wrong forest, but it does return.
+// It needs the in-edges to be exactly the out-edges. If they are not, it may
+// return [ErrInconsistent] or a wrong forest, but it does return.
 func SuccinctForest(g InOutGraph, roots iter.Seq[uint64], visit func(Visit) bool) error {
 	s, err := newSearch(g, visit)
 	if err != nil {
@@ -44,7 +52,8 @@ func searchGray[V vertex](s search, g InOutGraph, roots iter.Seq[uint64], room u
 		return s.noRoom(err)
 	}
 	defer colors.Close()
-	f := graySearch[V]{search: s, graph: g, colors: colors, queue: queue[V]{slots: make([]V, min(s.order, room))}}
+	slots := make([]V, min(s.order, room))
+	f := graySearch[V]{search: s, graph: g, colors: colors, queue: queue[V]{slots: slots}, ahead: slots[:0]}
 	return f.run(roots, colors, f.grow)
 }
 
@@ -52,33 +61,51 @@ func searchGray[V vertex](s search, g InOutGraph, roots iter.Seq[uint64], room u
 // Colored Choice Dictionaries", with a short queue. At the start of a round, a
 // level is either narrow, and then black and in the queue, or wide and gray.
 //
-// A wide level shares its color with the next. The older of the two is known by
-// its edges from black vertices: no vertex of the newer level has one, since it
-// was unseen when the last vertex turned black.
+// A wide level shares its color with the next, and there are two ways to tell them
+// apart. The paper's knows the older by its edges from black vertices: no vertex of
+// the newer level has one, if it was unseen when the last vertex turned black. So a
+// round takes two loops, one to expand and one to blacken.
+//
+// A loop in ascending order meets only those newer vertices that were reached ahead
+// of it. While all of these fit in the queue's slots, it knows the older without
+// in-edges and blackens each at once. That lasts for the whole round if edges join
+// vertices with nearby numbers, as in a mesh. From the first vertex that does not
+// fit, the round goes on in the paper's way.
 //
 // A vertex is gray for at most two rounds, and comes a bounded number of times in
-// each loop, since a loop changes colors in one direction. So every edge is read a
-// bounded number of times.
+// each loop. So every edge is read a bounded number of times.
 type graySearch[V vertex] struct {
 	search
 	graph  InOutGraph
 	colors *colored.Succinct
 	queue  queue[V]
-	// seen has v+1 at v%64 for some vertices that are not unseen, which spares the
-	// dictionary the questions about a hub, and about what was just reached.
-	seen [64]V
+	ahead  heap[V] // in the queue's slots, which a wide round has no other use for
+	// seen has v+1 at the hash of v for some vertices that are not unseen, which spares
+	// the dictionary the questions about a hub, and about what was met a moment ago.
+	seen [1 << seenBits]V
 
-	depth  uint64        // of the level being reached
-	queued int           // how many of its vertices are in the queue, at the end
-	wide   bool          // it has outgrown the queue, and has no vertex there
-	paint  colored.Color // what its vertices get
+	depth   uint64  // of the level being reached
+	reached uint64  // its vertices so far
+	keeping keeping // where they are
 }
+
+// A keeping is a way to hold the level being reached.
+type keeping uint8
+
+const (
+	inQueue   keeping = iota // black, and at the end of the queue
+	grayKnown                // gray, and in the heap if the loop has yet to meet them
+	grayOnly
+)
 
 func (f *graySearch[V]) grow(root uint64) (err error) {
 	f.colors.SetColor(root, black)
 	f.queue.push(root)
 	for f.depth = 1; err == nil; f.depth++ {
-		f.queued, f.wide = 0, false
+		f.reached = 0
+		if f.queue.length == 0 && f.colors.Count(gray) <= uint64(len(f.queue.slots)) {
+			f.queueGrays()
+		}
 		switch {
 		case f.queue.length > 0:
 			err = f.narrowRound()
@@ -91,9 +118,16 @@ func (f *graySearch[V]) grow(root uint64) (err error) {
 	return err
 }
 
+func (f *graySearch[V]) queueGrays() {
+	for range f.colors.Count(gray) {
+		v, _ := f.colors.Move(gray, black)
+		f.queue.push(v)
+	}
+}
+
 func (f *graySearch[V]) narrowRound() error {
-	f.paint = black
-	for f.queue.length > f.queued {
+	f.keeping = inQueue
+	for range f.queue.length {
 		if err := f.expand(f.queue.pop()); err != nil {
 			return err
 		}
@@ -102,23 +136,24 @@ func (f *graySearch[V]) narrowRound() error {
 }
 
 func (f *graySearch[V]) wideRound() error {
-	if open, err := f.blackenDeadEnds(); !open {
+	// All would keep a record so as to repeat none, which the search has no need of
+	// and no room for.
+	chain := colorchain.Of(f.colors)
+	sweeps := f.colors.Count(gray)*sweepSpan >= chain.Containers()
+	grays := func(yield func(uint64) bool) {
+		if sweeps {
+			chain.Sweep(uint8(gray), yield)
+		} else {
+			chain.EachForgetful(uint8(gray), yield)
+		}
+	}
+	if f.keeping = grayOnly; sweeps {
+		f.keeping = grayKnown
+	}
+	if err := f.expandOlder(grays); err != nil || f.keeping == grayKnown {
 		return err
 	}
-	f.paint = gray
-	older := f.colors.Count(gray)
-	if err := f.expandOlder(); err != nil {
-		return err
-	}
-	newer := f.colors.Count(gray) - older
-	if err := f.blacken(); err != nil {
-		return err
-	}
-	if f.colors.Count(gray) > newer {
-		return f.lacksInEdge(f.depth - 1)
-	}
-	f.paintQueued(black)
-	return nil
+	return f.blacken(grays)
 }
 
 // expand reports the unseen vertices that u leads to, and adds them to their level.
@@ -134,30 +169,38 @@ func (f *graySearch[V]) expand(u uint64) error {
 		if !f.visit(Visit{Parent: u, Vertex: v, Tree: f.tree, Depth: f.depth}) {
 			return errStopped
 		}
-		if !f.wide {
-			if err := f.enqueue(u, v); err != nil {
-				return err
-			}
+		if err := f.keep(u, v); err != nil {
+			return err
 		}
-		f.colors.SetColor(v, f.paint)
-		f.seen[v%64] = V(v + 1)
 	}
 	return nil
 }
 
-// enqueue puts v in the queue, or else finds that its level is wide.
-//
-// A narrow level has no use for in-edges. It looks for the one from the parent
-// all the same, so that wrong ones show on a small graph and not first on a large one.
-func (f *graySearch[V]) enqueue(parent, v uint64) error {
-	if f.queue.length == len(f.queue.slots) {
-		f.paintQueued(gray)
-		f.queue.length -= f.queued
-		f.queued, f.wide, f.paint = 0, true, gray
+// keep adds v to the level being reached.
+func (f *graySearch[V]) keep(parent, v uint64) error {
+	switch {
+	case f.keeping == inQueue && f.queue.length == len(f.queue.slots):
+		for range f.reached {
+			f.colors.SetColor(f.queue.popLast(), gray)
+		}
+		f.keeping = grayOnly
+	case f.keeping == grayKnown && v > parent && !f.ahead.push(v):
+		f.keeping = grayOnly
+	}
+	f.reached++
+	*f.seenAt(v) = V(v + 1)
+	if f.keeping != inQueue {
+		f.colors.SetColor(v, gray)
 		return nil
 	}
+	f.colors.SetColor(v, black)
 	f.queue.push(v)
-	f.queued++
+	return f.checkInEdge(parent, v)
+}
+
+// checkInEdge looks for an in-edge that a narrow level has no use for, so that
+// wrong ones show on a small graph and not first on a large one.
+func (f *graySearch[V]) checkInEdge(parent, v uint64) error {
 	for edge := range f.graph.InDegree(v) {
 		if u := f.graph.In(v, edge); u == parent {
 			return nil
@@ -168,51 +211,46 @@ func (f *graySearch[V]) enqueue(parent, v uint64) error {
 	return f.lacksInEdge(f.depth)
 }
 
-// paintQueued colors the queued vertices of the level being reached.
-func (f *graySearch[V]) paintQueued(c colored.Color) {
-	for i := f.queue.length - f.queued; i < f.queue.length; i++ {
-		f.colors.SetColor(uint64(*f.queue.at(i)), c)
-	}
-}
-
-// blackenDeadEnds makes gray vertices black until it meets one that leads to an
-// unseen vertex, and reports whether it did. A tree's last level needs no more.
-func (f *graySearch[V]) blackenDeadEnds() (open bool, err error) {
-	for {
-		u, ok := f.colors.Move(gray, black)
-		if !ok {
-			return false, nil
+// expandOlder expands the older of the two gray levels, which is all that is gray
+// at its start.
+func (f *graySearch[V]) expandOlder(grays iter.Seq[uint64]) error {
+	var expanded uint64
+	level := f.colors.Count(gray)
+	for u := range grays {
+		if older, err := f.isOlder(u); err != nil {
+			return err
+		} else if !older {
+			continue
 		}
-		if open, err = f.leadsToUnseen(u); open || err != nil {
-			f.colors.SetColor(u, gray)
-			return open, err
-		}
-	}
-}
-
-// grays is a loop over the gray vertices. All would keep a record so as to repeat
-// none, which the search has no need of and no room for.
-func (f *graySearch[V]) grays(yield func(uint64) bool) {
-	colorchain.Of(f.colors).EachForgetful(uint8(gray), yield)
-}
-
-// expandOlder expands the gray vertices that have an edge from a black one.
-func (f *graySearch[V]) expandOlder() error {
-	for u := range f.grays {
-		older, err := f.followsBlack(u)
-		if older {
-			err = f.expand(u)
-		}
-		if err != nil {
+		if err := f.expand(u); err != nil {
 			return err
 		}
+		if expanded++; f.keeping == grayKnown {
+			f.colors.SetColor(u, black)
+		}
+	}
+	if expanded < level {
+		return f.lacksInEdge(f.depth - 1)
 	}
 	return nil
 }
 
+// isOlder asks the heap even after it has overflowed, since its vertices may have
+// black parents.
+func (f *graySearch[V]) isOlder(u uint64) (bool, error) {
+	switch {
+	case len(f.ahead) > 0 && f.ahead[0] == V(u):
+		f.ahead.dropLeast()
+		return false, nil
+	case f.keeping == grayKnown:
+		return true, nil
+	}
+	return f.followsBlack(u)
+}
+
 // blacken makes black the gray vertices that lead to no unseen one.
-func (f *graySearch[V]) blacken() error {
-	for u := range f.grays {
+func (f *graySearch[V]) blacken(grays iter.Seq[uint64]) error {
+	for u := range grays {
 		open, err := f.leadsToUnseen(u)
 		if err != nil {
 			return err
@@ -224,14 +262,18 @@ func (f *graySearch[V]) blacken() error {
 	return nil
 }
 
+// seenAt hashes by multiplying, since a mesh's neighbors often differ by a power of two.
+func (f *graySearch[V]) seenAt(v uint64) *V { return &f.seen[v*0x9e3779b97f4a7c15>>(64-seenBits)] }
+
 func (f *graySearch[V]) isUnseen(v uint64) bool {
-	if f.seen[v%64] == V(v+1) {
+	seen := f.seenAt(v)
+	if *seen == V(v+1) {
 		return false
 	}
 	if f.colors.Color(v) == unseen {
 		return true
 	}
-	f.seen[v%64] = V(v + 1)
+	*seen = V(v + 1)
 	return false
 }
 

@@ -52,6 +52,9 @@ func (c *Chain) Reset() {
 // Count returns how many elements have color.
 func (c *Chain) Count(color uint8) uint64 { return c.counts[color] }
 
+// Containers returns the number of whole containers.
+func (c *Chain) Containers() uint64 { return c.boxes.Count() }
+
 // Color returns the color of x.
 func (c *Chain) Color(x uint64) uint8 {
 	a := &c.boxes
@@ -64,12 +67,17 @@ func (c *Chain) Color(x uint64) uint8 {
 
 // SetColor changes the color of x and returns the old one.
 func (c *Chain) SetColor(x uint64, color uint8) (old uint8) {
+	v, at := c.locate(x)
+	return c.set(v, at, color)
+}
+
+func (c *Chain) locate(x uint64) (container.View, container.Spot) {
 	if c.recent.has(x) {
-		return c.set(c.recent.view, c.recent.at(x), color)
+		return c.recent.view, c.recent.at(x)
 	}
 	k, offset := c.boxes.Locate(x)
 	v := c.view(k)
-	return c.set(v, c.boxes.At(v, offset), color)
+	return v, c.boxes.At(v, offset)
 }
 
 // Choice returns an element of color, if there is one.

@@ -49,6 +49,16 @@ func (c *Chain) Each(color uint8, yield func(uint64) bool) { c.each(color, false
 // containers again, and the time is paid for only when the loop has run to its end.
 func (c *Chain) EachForgetful(color uint8, yield func(uint64) bool) { c.each(color, true, yield) }
 
+// Sweep is Each in constant space and ascending order, at the price of a step for
+// each container. An element comes if it has the color when the sweep gets there.
+// Yield must not call Reset.
+func (c *Chain) Sweep(color uint8, yield func(uint64) bool) {
+	l := loop{color: color}
+	for l.current <= c.boxes.Count() && c.visit(&l, yield) {
+		l.current++
+	}
+}
+
 func (c *Chain) each(color uint8, forgetful bool, yield func(uint64) bool) {
 	if c.counts[color] == 0 {
 		return
@@ -82,8 +92,7 @@ func (c *Chain) visit(l *loop, yield func(uint64) bool) bool {
 			return false
 		}
 		if c.changes != changes {
-			v = c.view(k)
-			at = a.At(v, at.Offset())
+			v, at = c.locate(a.Element(k, at.Offset()))
 		}
 	}
 	return true
@@ -158,9 +167,6 @@ func (c *Chain) startLoop(color uint8, forgetful bool) *loop {
 	done := l.done
 	*l = c.newLoop(color)
 	l.forgetful, l.done, l.next = forgetful, done, c.loops
-	if forgetful && c.counts[color] >= c.boxes.Count() {
-		l.limit = c.boxes.Count() // nothing comes twice, and all in ascending order
-	}
 	c.loops = l
 	return l
 }

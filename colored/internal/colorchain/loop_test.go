@@ -192,6 +192,33 @@ func TestForgetfulLoopMissesNothingAndEnds(t *testing.T) {
 	})
 }
 
+func TestSweepGivesTheNextElementOfItsColor(t *testing.T) {
+	eachColorCount(t, []int{2, 3, 6}, func(t *testing.T, colors int) {
+		r, change := sparseRig(t, colors)
+		for round := range 12 {
+			color, next := 1+uint8(r.rng.IntN(colors-1)), uint64(0)
+			skipTo := func(end uint64) {
+				for ; next < end; next++ {
+					if r.model.Color(next) == color {
+						t.Fatalf("the sweep passed over %d", next)
+					}
+				}
+			}
+			r.chain.Sweep(color, func(x uint64) bool {
+				if skipTo(x); x != next || r.model.Color(x) != color {
+					t.Fatalf("%d came at %d, with color %d", x, next, r.model.Color(x))
+				}
+				for range round % 6 {
+					change()
+				}
+				next++
+				return true
+			})
+			skipTo(r.chain.n)
+		}
+	})
+}
+
 func TestLoopEndsThoughItsBodyKeepsFeedingIt(t *testing.T) {
 	r := newRig(t, 3, 50)
 	a, b := r.witness(10, 1), r.witness(20, 1)
