@@ -56,7 +56,7 @@ func defineLedger(flags *flag.FlagSet) action {
 	flags.Func("range", "the `IDs` to hand out; may be repeated", func(s string) error { ranges = append(ranges, s); return nil })
 	flags.Func("exclude", "`IDs` of the range not to hand out; may be repeated", func(s string) error { excluded = append(excluded, s); return nil })
 	flags.Func("order", "which free ID comes, by `name`: lowest (the default), cyclic or random", func(name string) error {
-		for _, job.order = range []pool.Order{pool.Any, pool.Lowest, pool.Cyclic, pool.Random} {
+		for _, job.order = range []pool.Order{pool.Lowest, pool.Cyclic, pool.Random} {
 			if strings.EqualFold(name, job.order.String()) {
 				return nil
 			}

@@ -119,7 +119,7 @@ func TestLedgerMistakesMakeNoFile(t *testing.T) {
 		{"acquire F a -range fd00::/64,fd01::/64", exitUsage, "fd01::/64 does not go with fd00::/64"},
 		{"acquire F a -range 10.0.0.0/24 -exclude 1", exitUsage, "-exclude: 1 does not go with"},
 		{"acquire F a -range 1-9 -exclude 0-10", exitUsage, "leaves nothing"},
-		{"acquire F a -range 1 -order best", exitUsage, "expected lowest"},
+		{"acquire F a -range 1 -order any", exitUsage, "expected lowest"},
 		{"acquire F a -range 1 -cooldown 1m", exitUsage, "give -cooldown to release"},
 		{"reserve F a 5 -range 10.0.0.0/24", exitUsage, "does not go with"},
 		{"reserve F a 5 -exclude 5", exitUsage, "needs a -range"},

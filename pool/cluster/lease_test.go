@@ -143,6 +143,14 @@ func TestAMemberNoticesMeddling(t *testing.T) {
 	}
 }
 
+func TestAMemberThatLeasesItsOwnBlockAgainStops(t *testing.T) {
+	r := newRig(t)
+	p := newMember(r, r.client, 7, 7)
+	id, _ := acquire(r, p)
+	r.do(clientv3.OpDelete("/choicepool/pool/"+r.name+"/blocks/", clientv3.WithPrefix()))
+	r.hasLost(p, id)
+}
+
 // Such a leader goes on answering renewals until its election timeout.
 func TestALeaderWithoutAQuorumRenewsNothing(t *testing.T) {
 	r := ownRig(t, 3, noSync)

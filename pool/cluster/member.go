@@ -132,7 +132,10 @@ func (m *member) fetch(ctx context.Context, c *claims) error {
 	}
 	switch block, err := c.take(ctx); {
 	case err == nil:
-		m.stock.Add(block)
+		if !m.stock.Add(block) {
+			// Someone deleted its key. Its IDs would come twice, and share the new token.
+			f.err = m.lease.end(ErrLeaseLost)
+		}
 	case errors.Is(err, pool.ErrExhausted):
 		f.err = err
 	case ctx.Err() != nil:

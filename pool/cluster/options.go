@@ -19,7 +19,8 @@ type options struct {
 }
 
 // WithBlock sets how many IDs a member leases at a time. With 1, a member takes
-// no ID ahead of need and keeps none that it has released, which suits worker IDs.
+// no ID ahead of need and gives a released one back within a second or so, which suits
+// worker IDs.
 //
 // The default is 1,024, or for a small range the greatest power of two that cuts it
 // into 256 blocks or more. The last block of a range may be short.
@@ -33,7 +34,9 @@ func WithTTL(d time.Duration) Option { return func(o *options) { o.ttl = d } }
 func optionsFor(ids uint64, opts []Option) (options, error) {
 	o := options{block: 1 << (bits.Len64(min(max(ids/256, 1), 1024)) - 1), ttl: 10 * time.Second}
 	for _, set := range opts {
-		set(&o)
+		if set != nil {
+			set(&o)
+		}
 	}
 	// Half of etcd's limit keeps the sums of times from overflowing.
 	const longest = clientv3.MaxLeaseTTL / 2 * time.Second

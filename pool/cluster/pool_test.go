@@ -74,7 +74,7 @@ func TestBadArgumentsWriteNothing(t *testing.T) {
 
 func TestTheDefaultBlock(t *testing.T) {
 	for ids, want := range map[uint64]uint64{1: 1, 511: 1, 512: 2, 2768: 8, 1 << 18: 1024, math.MaxUint64: 1024} {
-		if o, err := optionsFor(ids, nil); o.block != want || err != nil {
+		if o, err := optionsFor(ids, []Option{nil}); o.block != want || err != nil {
 			t.Errorf("%d IDs: blocks of %d, %v; want %d", ids, o.block, err, want)
 		}
 	}

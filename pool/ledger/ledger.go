@@ -19,7 +19,8 @@ const maxOwnerBytes = 1024
 // A Ledger records who holds which ID. All goroutines may use it at once.
 //
 // A call that returns nil has reached the disk. One that fails, or whose context
-// ends, may have taken effect or not, and is safe to repeat.
+// ends, may have taken effect or not, and is safe to repeat. It may even take
+// effect later, but never undoes an Acquire or Reserve that began after it returned.
 //
 // A Ledger must be closed and must not be copied. The zero Ledger acts as a
 // closed one.
@@ -70,8 +71,9 @@ func configure[T pool.ID](ids *pool.Pool[T], opts []Option) (config, error) {
 // has the file at a time, and Open waits for its turn until ctx ends. ctx bounds
 // only this call.
 //
-// The ledger takes over ids, and closes it with itself. The pool says which IDs
-// are handed out and in what order; those that are in use in it never are.
+// The ledger takes over ids, which nothing else may use from then on, and closes
+// it with itself. The pool says which IDs are handed out and in what order; those
+// that are in use in it never are.
 //
 // A file that is not a ledger, or is empty, truncated or damaged, is
 // [pool.ErrCorrupt]. A newer format is [pool.ErrVersion], and an ID that T cannot
@@ -168,7 +170,8 @@ func (l *Ledger[T]) Owner(ctx context.Context, id T) (owner string, ok bool, err
 }
 
 // Entries returns the entries as they are when the loop starts, in ascending
-// order of ID, or else one error. The loop may call the ledger.
+// order of ID. An error comes last, and alone unless ctx ends during the loop. The
+// loop may call the ledger.
 func (l *Ledger[T]) Entries(ctx context.Context) iter.Seq2[Entry[T], error] {
 	return func(yield func(Entry[T], error) bool) {
 		held, err := l.held(ctx)
@@ -194,11 +197,11 @@ func (l *Ledger[T]) Sweep(ctx context.Context, minAge time.Duration, alive func(
 	if minAge < 0 || alive == nil {
 		return nil, errorOf(pool.ErrOutOfRange, "Sweep needs an age that is not negative, and a function")
 	}
+	cutoff := time.Now().Add(-minAge)
 	held, err := l.held(ctx)
 	if err != nil {
 		return nil, err
 	}
-	cutoff := time.Now().Add(-minAge)
 	dead := held[:0]
 	for _, r := range held {
 		if err := ctx.Err(); err != nil {

@@ -40,7 +40,8 @@ type plan[T pool.ID] struct {
 	owners    map[string]bool
 }
 
-// newPlan answers the calls that need no write. m.mu is held.
+// newPlan answers the calls that need no write, and drops those that nobody waits
+// for. m.mu is held.
 func newPlan[T pool.ID](m *mirror[T], cooldown time.Duration, calls []*call[T], limit int) *plan[T] {
 	p := &plan[T]{
 		book: m.book, picker: m.picker, now: time.Now(), cooldown: cooldown,
@@ -50,6 +51,9 @@ func newPlan[T pool.ID](m *mirror[T], cooldown time.Duration, calls []*call[T], 
 	p.book.cool(p.now, p.picker.free)
 	for _, c := range calls {
 		switch id, holds := p.book.owners[c.owner]; {
+		case c.ctx.Err() != nil:
+			// Its caller may have left and acquired again elsewhere, and the book may
+			// know. A release that was planned now would free the new entry.
 		case p.owners[c.owner]:
 			p.postponed = append(p.postponed, c)
 		case c.verb == acquire && holds, c.verb == reserve && holds && id == c.id:
@@ -74,6 +78,10 @@ func (c *call[T]) decide(err error) { c.done <- answer[T]{err: err, decided: tru
 
 func (p *plan[T]) acquire(c *call[T]) {
 	id, err := p.picker.pick(p.now)
+	// The pool only suggests: no store would refuse a change planned on the holder's own record.
+	for err == nil && (p.book.taken(id) || p.ids[id]) {
+		id, err = p.picker.pick(p.now)
+	}
 	switch {
 	case err == nil:
 		p.give(c, id)

@@ -133,9 +133,8 @@ func (w *writer[T]) run(life context.Context) {
 	w.queue = nil
 }
 
-// fill adds queued calls up to the limit, and drops those that nobody waits for.
+// fill adds queued calls up to the limit, but none that nobody waits for.
 func (w *writer[T]) fill(calls []*call[T]) []*call[T] {
-	calls = slices.DeleteFunc(calls, func(c *call[T]) bool { return c.ctx.Err() != nil })
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for len(w.queue) > 0 && len(calls) < w.limit {

@@ -4,8 +4,10 @@ import (
 	"context"
 	"math/rand/v2"
 	"runtime"
+	"time"
 
 	"github.com/choicepool/choicepool/pool"
+	"github.com/choicepool/choicepool/pool/ledger"
 )
 
 // readErrors returns the errors of the calls that start by reading.
@@ -81,6 +83,21 @@ var faultScenarios = []scenario{
 		l.acquire("a", 2)
 		s.is(deliver(s.ctx), nil)
 		l.holds(holders{1: "b", 2: "a"})
+	}},
+
+	{"a pool that offers taken IDs gives none a second holder", func(s *scene) {
+		l := s.open(1, 2, ledger.WithCooldown(time.Hour))
+		l.acquire("held", 1)
+		l.acquire("cooling", 2)
+		l.release("cooling")
+		l.close()
+
+		ids := s.pool(3, 3, pool.WithOrder(pool.Lowest))
+		l = s.openOver(ids)
+		s.is(ids.Include(1, 2), nil) // the pool is the ledger's now, so this is a mistake
+		l.acquire("a", 3)
+		l.refuse("b", pool.ErrExhausted)
+		l.holds(holders{1: "held", 3: "a"})
 	}},
 
 	{"a context has ended", func(s *scene) {

@@ -24,6 +24,8 @@ type faulty struct {
 	mu     sync.Mutex
 	next   []commitFunc // these stand in for the coming commits
 	paused chan struct{}
+
+	beforeHead atomic.Pointer[func()] // runs once, in the next call of Head
 }
 
 // instead has f stand in for one commit.
@@ -100,6 +102,13 @@ func (f *faulty) Commit(ctx context.Context, b batch) (int64, []bool, error) {
 	}
 	f.mu.Unlock()
 	return commit(ctx, b)
+}
+
+func (f *faulty) Head(ctx context.Context) (int64, error) {
+	if hook := f.beforeHead.Swap(nil); hook != nil {
+		(*hook)()
+	}
+	return f.Store.Head(ctx)
 }
 
 func (f *faulty) Load(ctx context.Context) (ledger.Snapshot[int64], error) {

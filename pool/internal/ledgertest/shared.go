@@ -59,6 +59,33 @@ var sharedScenarios = []scenario{
 		b.holds(holders{1: "x"})
 	}},
 
+	{"a release that was given up spares the owner's next ID", func(s *scene) {
+		a, b := s.open(1, 5), s.open(6, 9)
+		a.acquire("x", 1)
+		ctx, cancel := context.WithCancel(s.ctx)
+		defer cancel()
+		released, queued, catchingUp, goOn := make(chan error), make(chan (<-chan error), 1), make(chan struct{}), make(chan struct{})
+		// The release and a patient call queue up behind a commit that fails. So they
+		// are in one batch, which waits for the mirror before it is planned.
+		hold := func() { close(catchingUp); <-goOn }
+		b.store.instead(func(context.Context, batch) (int64, []bool, error) {
+			go func() { released <- b.Release(ctx, "x") }()
+			queued <- b.begin(s.ctx, "patient")
+			time.Sleep(20 * time.Millisecond)
+			b.store.beforeHead.Store(&hold)
+			return 0, nil, errInjected
+		})
+		b.refuse("lost", errInjected)
+		<-catchingUp
+		cancel()
+		s.is(<-released, context.Canceled)
+		a.release("x")
+		a.acquire("x", 1)
+		close(goOn)
+		s.is(<-<-queued, nil)
+		a.holds(holders{1: "x", 6: "patient"})
+	}},
+
 	{"a cooldown binds the others", func(s *scene) {
 		a, b := s.open(1, 1, ledger.WithCooldown(time.Hour)), s.open(1, 1)
 		b.behind(func() { a.acquire("x", 1); a.release("x") })

@@ -93,6 +93,14 @@ var timeScenarios = []scenario{
 		l.acquire("next", 1)
 	}},
 
+	{"a sweep spares what is renewed before it has read the entries", func(s *scene) {
+		l := s.open(1, 9)
+		l.acquire("a", 1)
+		renew := func() { tick(); l.acquire("a", 1) }
+		l.store.beforeHead.Store(&renew)
+		l.sweeps(0, nobody, holders{})
+	}},
+
 	{"a sweep spares what changes meanwhile", func(s *scene) {
 		l := s.open(1, 9)
 		other := l

@@ -225,18 +225,22 @@ func (s *Stock) Token(id uint64) (int64, bool) {
 	return 0, false
 }
 
-// Add puts a block in stock, with all its IDs free.
-func (s *Stock) Add(added Block) {
+// Add puts a block in stock, with all its IDs free. It refuses one that is there.
+func (s *Stock) Add(added Block) bool {
 	b := &block{Block: added}
 	b.shelves.Store(new([]*shelf))
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	blocks := maps.Clone(*s.blocks.Load())
+	if blocks[b.Index] != nil {
+		return false
+	}
 	blocks[b.Index] = b
 	s.blocks.Store(&blocks)
 	s.fresh = append(s.fresh, b)
 	s.unshelved += b.IDs
 	s.announce()
+	return true
 }
 
 // Refilled returns a channel that is closed when an ID next becomes free in a
