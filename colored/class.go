@@ -78,7 +78,10 @@ func (c *class) indexed() uint64 {
 	return c.listed.Len()
 }
 
-func (d *Dict) block(b uint64) *block { return (*block)(d.fields[b*blockWords:]) }
+func (d *Dict) block(b uint64) *block {
+	first := b * blockWords
+	return (*block)(d.fields[first : first+blockWords : first+blockWords])
+}
 
 // seek returns a word that holds an element of a class that is not empty. The
 // frontier's lead sees to it that even the blank code has an indexed block.
@@ -87,27 +90,41 @@ func (d *Dict) seek(of *class) uint64 {
 	return b*blockWords + d.firstWord(d.block(b), of.pattern)
 }
 
-// repaint moves x, whose block is written, between two classes and keeps
-// their indexes exact.
+// repaint moves x, whose block is written, between two classes.
 func (d *Dict) repaint(x uint64, from, to *class) {
-	i, shift := d.wordOf(x), d.shiftOf(x)
+	i := d.wordOf(x)
+	if x < d.n-1 {
+		d.store(i, d.fields[i]^(from.pattern^to.pattern)&(d.mask<<d.shiftOf(x)), from, to)
+		return
+	}
+	// The padding changes with the last element.
+	b, words := i/blockWords, d.block(i/blockWords)
+	enters := !d.occurs(words, to.pattern)
+	words[i%blockWords] ^= (from.pattern ^ to.pattern) & (math.MaxUint64 << d.shiftOf(x))
+	for padding := i%blockWords + 1; padding < blockWords; padding++ {
+		words[padding] = to.pattern
+	}
+	to.cursor = i
+	d.account(b, 1, from, to, enters)
+	runtime.KeepAlive(d)
+}
+
+// store gives word i a value in which one element has changed class, and keeps
+// the indexes exact. A count of 0, or else the word's own half of the block,
+// usually spares it the rest of the search.
+func (d *Dict) store(i, word uint64, from, to *class) {
 	b := i / blockWords
 	words, at := d.block(b), i%blockWords
-	if d.firstMatch(words[at], to.pattern) == 0 && (to.count == 0 || !d.occurs(words, to.pattern)) {
+	if to.count == 0 {
+		to.aside = b
+	} else if !d.occursIn(words.near(at), to.pattern) && !d.occursIn(words.near(^at), to.pattern) {
 		to.add(b)
 	}
-	span := d.mask
-	if x == d.n-1 {
-		span = math.MaxUint64
-		for padding := at + 1; padding < blockWords; padding++ {
-			words[padding] = to.pattern
-		}
-	}
-	words[at] ^= (words[at] ^ to.pattern) & (span << shift)
+	words[at] = word
 	from.count--
 	to.count++
 	to.cursor = i
-	if d.firstMatch(words[at], from.pattern) == 0 && (from.count == 0 || !d.occurs(words, from.pattern)) {
+	if from.count == 0 || !d.occursIn(words.near(at), from.pattern) && !d.occursIn(words.near(^at), from.pattern) {
 		from.remove(b)
 		if from.pattern == blankCode {
 			d.keepLead()

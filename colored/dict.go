@@ -26,7 +26,9 @@ type Dict struct {
 	packing
 	// Elements below direct need no special care: their block is written,
 	// and none of them is the last. direct = min(n-1, elements below frontier).
-	direct  uint64
+	direct uint64
+	// With so many colors, one word lacks a given one too often for a branch to predict.
+	motley  bool
 	classes []class          // by color; empty once closed
 	colorOf [maxColors]Color // by code; colorOf[code of classes[c]] = c
 
@@ -93,28 +95,53 @@ func (d *Dict) colorIn(word, x uint64) Color {
 
 // SetColor gives x the color c and returns the color it had. It panics if x
 // or c is out of range.
-func (d *Dict) SetColor(x uint64, c Color) (old Color) {
-	d.mustBeOriginal()
-	if x >= d.direct || int(c) >= len(d.classes) {
-		return d.setWithCare(x, c)
-	}
-	i := d.wordOf(x)
-	before := d.fields[i]
-	old = d.colorIn(before, x)
-	from, to := &d.classes[old], &d.classes[c]
-	after := before ^ (before^to.pattern)&(d.mask<<d.shiftOf(x))
-	// Most often this one word shows that the block had the new color already
-	// and keeps the old one, so that no index changes.
-	if invariants.Enabled || min(d.firstMatch(before, to.pattern), d.firstMatch(after, from.pattern)) == 0 {
-		d.repaint(x, from, to)
+func (d *Dict) SetColor(x uint64, c Color) Color {
+	return inline.Call(func() (old Color) {
+		d.mustBeOriginal()
+		if x >= d.direct || int(c) >= len(d.classes) {
+			return d.setWithCare(x, c)
+		}
+		i := d.wordOf(x)
+		before := d.fields[i]
+		old = d.colorIn(before, x)
+		from, to := &d.classes[old], &d.classes[c]
+		after := before ^ (before^to.pattern)&(d.mask<<d.shiftOf(x))
+		if d.motley || !d.quickStore(i, before, after, from, to) {
+			d.store(i, after, from, to)
+		}
 		return old
-	}
-	d.fields[i] = after
-	from.count--
-	to.count++
-	to.cursor = i
-	runtime.KeepAlive(d)
-	return old
+	})
+}
+
+// quickStore is store for when this one word and the counts tell what becomes of
+// the indexes. Most often the block had the new color already and keeps the old one.
+// Next most often the element is the only one of a color, whose block is set aside.
+func (d *Dict) quickStore(i, before, after uint64, from, to *class) (done bool) {
+	inline.Do(func() {
+		had, keeps := d.firstMatch(before, to.pattern), d.firstMatch(after, from.pattern)
+		if min(had, keeps) == 0 {
+			b := i / blockWords
+			if had == 0 && to.count != 0 || keeps == 0 && (from.count != 1 || from.aside != b || from.pattern == blankCode) {
+				return
+			}
+			if had == 0 {
+				to.aside = b
+			}
+			if keeps == 0 {
+				from.aside = noBlock
+			}
+		}
+		d.fields[i] = after
+		from.count--
+		to.count++
+		to.cursor = i
+		if invariants.Enabled {
+			d.checkInvariants()
+		}
+		runtime.KeepAlive(d)
+		done = true
+	})
+	return done
 }
 
 func (d *Dict) setWithCare(x uint64, c Color) (old Color) {
@@ -166,15 +193,11 @@ func (d *Dict) Move(from, to Color) (uint64, bool) {
 	}
 	x := d.element(i, hits)
 	after := before ^ (before^target.pattern)&(d.mask<<d.shiftOf(x))
-	if invariants.Enabled || x == d.n-1 || min(d.firstMatch(before, target.pattern), d.firstMatch(after, source.pattern)) == 0 {
+	if x == d.n-1 {
 		d.repaint(x, source, target)
-		return x, true
+	} else if !d.quickStore(i, before, after, source, target) {
+		d.store(i, after, source, target)
 	}
-	d.fields[i] = after
-	source.count--
-	target.count++
-	target.cursor = i
-	runtime.KeepAlive(d)
 	return x, true
 }
 

@@ -8,6 +8,12 @@ type block [blockWords]uint64
 
 const blockWords = 8
 
+// A half is the first or the last four words of a block.
+type half [blockWords / 2]uint64
+
+// near returns the half with word at%blockWords, so near(^at) is the other.
+func (b *block) near(at uint64) *half { return (*half)(b[at&(blockWords/2):]) }
+
 // A packing divides a word into equal fields of 1, 2, 4 or 8 bits, the first
 // field lowest, and works on all of them at once. A pattern is a word with the
 // same code in every field.
@@ -75,14 +81,16 @@ func (p *packing) replace(word, from, to uint64) uint64 {
 // occurs reports whether a field of b equals the pattern's. Where a match lies
 // is unpredictable, so looking at all words costs less than stopping early.
 func (p *packing) occurs(b *block, pattern uint64) bool {
-	lows := p.lows
-	borrows := func(word uint64) uint64 {
-		diff := word ^ pattern
-		return (diff - lows) &^ diff
-	}
-	front := borrows(b[0]) | borrows(b[1]) | borrows(b[2]) | borrows(b[3])
-	back := borrows(b[4]) | borrows(b[5]) | borrows(b[6]) | borrows(b[7])
-	return (front|back)&p.highs != 0
+	return (p.borrows(b.near(0), pattern)|p.borrows(b.near(blockWords-1), pattern))&p.highs != 0
+}
+
+// occursIn is occurs for half a block.
+func (p *packing) occursIn(h *half, pattern uint64) bool { return p.borrows(h, pattern)&p.highs != 0 }
+
+// borrows has some bit of highs set if and only if a field of h equals the pattern's.
+func (p *packing) borrows(h *half, pattern uint64) uint64 {
+	a, b, c, d := h[0]^pattern, h[1]^pattern, h[2]^pattern, h[3]^pattern
+	return (a-p.lows)&^a | (b-p.lows)&^b | (c-p.lows)&^c | (d-p.lows)&^d
 }
 
 // firstWord returns the index in b of the first word with a field that equals

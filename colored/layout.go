@@ -63,7 +63,7 @@ func Over(words []uint64, n uint64, colors int) (*Dict, error) {
 
 // layOut puts the fields first, where blocks line up with cache lines.
 func layOut(words []uint64, n uint64, colors int, region *unsafewords.Region) (*Dict, error) {
-	d := &Dict{packing: packingFor(colors), classes: make([]class, colors), n: n, region: region}
+	d := &Dict{packing: packingFor(colors), classes: make([]class, colors), motley: colors > 8, n: n, region: region}
 	d.guard.Bind()
 	d.blocks = d.blocksFor(n)
 	d.fields, words = words[:d.blocks*blockWords], words[d.blocks*blockWords:]
