@@ -14,7 +14,7 @@ func (s *Slab[T]) checkInvariants() {
 	}
 	if err := s.fault(); err != nil {
 		panic(fmt.Sprintf("slab: broken Slab: %v; %d values in %d chunks, layout %+v, recent slots %v",
-			err, s.size, len(s.chunks.all), s.layout, s.recent.slots[:s.recent.len]))
+			err, s.size(), len(s.chunks.all), s.layout, s.recent.slots[:s.recent.len]))
 	}
 }
 
@@ -32,13 +32,16 @@ func (s *Slab[T]) fault() error {
 		provided += int(c.size)
 		open += min(int(c.listed), 1)
 	}
-	for u := s.vacancies.next; u != &s.vacancies; u = u.next {
-		if open--; open < 0 || u.listed == 0 || u.next.previous != u {
-			return fmt.Errorf("chunk %d is wrongly among the vacancies", u.number)
+	for _, head := range [...]*ring[T]{&s.vacancies, &s.reserve} {
+		for at := head.next; at != head; at = at.next {
+			u := at.chunk
+			if open--; open < 0 || u.listed == 0 || at.next.previous != at || (u.memory == nil) != (head == &s.reserve) {
+				return fmt.Errorf("chunk %d is in the wrong ring", u.number)
+			}
 		}
 	}
 	if open != 0 || provided != s.provided {
-		return fmt.Errorf("%d chunks are missing from the vacancies; %d slots, but it records %d", open, provided, s.provided)
+		return fmt.Errorf("%d chunks are missing from the rings; %d slots, but it records %d", open, provided, s.provided)
 	}
 	size, colored := 0, 0
 	for state, count := range counts[:s.states] {
@@ -48,7 +51,7 @@ func (s *Slab[T]) fault() error {
 		size += count
 		colored += s.colors.count(State(state))
 	}
-	if size != s.size || colored != size+int(s.recent.len) {
+	if size != s.size() || colored != size+int(s.recent.len) {
 		return fmt.Errorf("the chunks have %d values, and %d slots have a state", size, colored)
 	}
 	return nil

@@ -29,26 +29,13 @@ type upkeep[T any] struct {
 	words                 uint16 // a bit for each word of list that is not 0
 	list                  [maxChunkSlots / 64]uint64
 
-	number         uint32
-	previous, next *upkeep[T] // in Slab.vacancies if listed > 0, else itself
+	number uint32
+	link   ring[T] // in one of the slab's rings if listed > 0
 
 	// An empty chunk is dormant: it holds its memory only weakly. So a load that
 	// comes back finds it, and the collector takes it from one that does not.
 	memory  *[]slot[T]
 	dormant weak.Pointer[[]slot[T]]
-}
-
-func (u *upkeep[T]) isolate() { u.previous, u.next = u, u }
-
-func (u *upkeep[T]) unlink() {
-	u.previous.next, u.next.previous = u.next, u.previous
-	u.isolate()
-}
-
-// linkAfter puts an isolated upkeep into a ring.
-func (u *upkeep[T]) linkAfter(previous *upkeep[T]) {
-	u.previous, u.next = previous, previous.next
-	u.previous.next, u.next.previous = u, u
 }
 
 // enlist adds slot j to the list.
@@ -86,12 +73,9 @@ func (s *Slab[T]) extent() uint64 {
 	return s.first(last.upkeep) + uint64(last.size)
 }
 
-// grow adds a chunk, as yet without memory, to the vacancies.
+// grow adds a chunk, as yet without memory, to the reserve.
 func (s *Slab[T]) grow() error {
-	switch {
-	case s.closed():
-		return ErrClosed
-	case s.provided == s.capacity:
+	if s.provided == s.capacity {
 		return ErrFull
 	}
 	number := len(s.chunks.all)
@@ -103,11 +87,11 @@ func (s *Slab[T]) grow() error {
 	s.chunks.add(chunk[T]{upkeep: u})
 	s.provided += size
 	s.recent.fit(s.provided)
-	u.linkAfter(&s.vacancies)
+	s.reserve.push(u)
 	return nil
 }
 
-// wake gives memory to an empty chunk. New memory knows no generations, so all
+// wake gives memory to a chunk of the reserve. New memory knows no generations, so all
 // its slots resume above the highest that any of them reached.
 func (s *Slab[T]) wake(u *upkeep[T]) {
 	if u.memory = u.dormant.Value(); u.memory == nil {
@@ -124,12 +108,14 @@ func (s *Slab[T]) wake(u *upkeep[T]) {
 		}
 	}
 	s.chunks.set(int(u.number), chunk[T]{*u.memory, u})
+	u.link.leave()
+	s.vacancies.push(u)
 }
 
-// rest makes a chunk whose slots are all listed dormant, and the last to be used.
+// rest makes a chunk whose slots are all listed dormant.
 func (s *Slab[T]) rest(u *upkeep[T]) {
-	u.unlink()
-	u.linkAfter(s.vacancies.previous)
+	u.link.leave()
+	s.reserve.push(u)
 	u.memory = nil
 	s.chunks.set(int(u.number), chunk[T]{upkeep: u})
 }

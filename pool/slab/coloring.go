@@ -7,7 +7,6 @@ import (
 	"math/bits"
 
 	"github.com/choicepool/choicepool/colored"
-	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -34,6 +33,7 @@ type coloring struct {
 	dict *colored.Dict
 	top  *colored.Dict // nil unless there are maxStates
 
+	plain   int // states, or 0 if there is a top: a state below it concerns only dict
 	states  int
 	indexes uint64 // all that there can be
 	extent  uint64 // the slots from here on are vacant, and have not been used
@@ -52,22 +52,19 @@ func (c *coloring) get(x uint64) State { return State(c.dict.Color(x) - 1) }
 
 // set gives a slot a state, and returns the one it had unless it was vacant.
 func (c *coloring) set(x uint64, to State) State {
-	return inline.Call(func() State {
-		if c.top != nil {
-			c.markTop(x, to == topState)
-		}
-		return stateOf(c.dict.SetColor(x, colorOf(to)))
-	})
+	if c.top != nil {
+		c.markTop(x, to == topState)
+	}
+	return stateOf(c.dict.SetColor(x, colorOf(to)))
 }
 
-// erase makes a slot vacant, and returns the state it had.
-func (c *coloring) erase(x uint64) State {
-	return inline.Call(func() State {
-		if c.top != nil {
-			c.markTop(x, false)
+// erase makes slots vacant.
+func (c *coloring) erase(slots ...uint32) {
+	for _, d := range [...]*colored.Dict{c.dict, c.top} {
+		for i := 0; d != nil && i < len(slots); i++ {
+			d.SetColor(uint64(slots[i]), vacant)
 		}
-		return stateOf(c.dict.SetColor(x, vacant))
-	})
+	}
 }
 
 func (c *coloring) markTop(x uint64, in bool) {
@@ -193,6 +190,9 @@ func (c *coloring) rebuild(extent uint64) (err error) {
 	}
 	if err != nil {
 		return errors.Join(fmt.Errorf("%w: %w", ErrTooLarge, err), next.close())
+	}
+	if next.top == nil {
+		next.plain = c.states
 	}
 	next.prepare(extent)
 	copyColors(next.dict, c.dict, min(extent, c.extent))

@@ -31,7 +31,7 @@ func indexMaskFor(indexes uint64) tag { return 1<<bits.Len64(max(indexes, 2)-1) 
 func (t tag) successor(indexMask tag, x uint64) tag { return (t | indexMask) + 1 + tag(x) }
 
 // last reports whether t has no successor.
-func (t tag) last(indexMask tag) bool { return t|indexMask == ^tag(0) }
+func (t tag) last(indexMask tag) bool { return t >= ^indexMask }
 
 // newSalt draws the number that sets a slab's handles apart from every other's.
 // The tag that equals it would be the zero Handle, and Insert steps over that

@@ -91,7 +91,7 @@ func (w *walk) planSweep() bool {
 // planListing makes the next round a visit to the groups of some matching values.
 func (s *Slab[T]) planListing(w *walk) {
 	w.unplanned = false
-	if s.size == 0 {
+	if s.size() == 0 {
 		return
 	}
 	s.settle()
@@ -155,7 +155,7 @@ func (w *walk) advance() bool {
 // step returns the round's next slot that matches now, or nil at its end. It
 // changes nothing in the slab.
 func (s *Slab[T]) step(w *walk) *slot[T] {
-	for s.size > 0 {
+	for s.size() > 0 {
 		if w.ahead == 0 {
 			if !w.advance() {
 				break

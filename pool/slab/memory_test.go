@@ -106,6 +106,11 @@ func TestWavesDoNotAllocate(t *testing.T) {
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	s, handles := newSlab[int](t, 1<<20, 2), make([]Handle, 30000)
+	// A peak long ago leaves chunks without memory, which must not get a turn.
+	for _, h := range fill(t, s, 8*len(handles)) {
+		s.Remove(h)
+	}
+	memtest.Collect()
 	allocations := testing.AllocsPerRun(2, func() {
 		for i := range handles {
 			handles[i], _ = s.Insert(i)

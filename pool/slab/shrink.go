@@ -1,5 +1,7 @@
 package slab
 
+import "slices"
+
 // wornOut is half of the generations. A chunk past it keeps its own record, so
 // that one busy slot cannot use up the generations of all the others.
 const wornOut tag = 1 << 63
@@ -11,7 +13,7 @@ func (s *Slab[T]) Clear() {
 	for _, c := range s.chunks.all {
 		s.release(c.upkeep)
 	}
-	s.size, s.recent.len = 0, 0
+	s.taken, s.recent.len = 0, 0
 	clear(s.lingering)
 	s.colors.reset()
 	s.compact()
@@ -47,15 +49,16 @@ func (s *Slab[T]) compact() {
 	s.colors.shorten(s.extent())
 	s.recent.fit(s.provided)
 
-	s.vacancies.isolate()
-	for _, withMemory := range [...]bool{true, false} {
-		for _, c := range s.chunks.all {
-			if withMemory != (c.slots != nil) {
-				continue
-			}
-			if c.isolate(); c.listed > 0 {
-				c.linkAfter(s.vacancies.previous)
-			}
+	s.vacancies.clear()
+	s.reserve.clear()
+	for _, c := range slices.Backward(s.chunks.all) {
+		switch {
+		case c.listed == 0:
+			c.link = ring[T]{}
+		case c.slots == nil:
+			s.reserve.push(c.upkeep)
+		default:
+			s.vacancies.push(c.upkeep)
 		}
 	}
 	s.changed()

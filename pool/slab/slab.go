@@ -21,7 +21,7 @@ type Slab[T any] struct {
 	salt tag
 
 	states int // 0 once closed
-	size   int
+	taken  int // slots that hold a value or are recent
 	colors coloring
 
 	// The recent slots are vacant but keep their colors. With several states,
@@ -29,11 +29,11 @@ type Slab[T any] struct {
 	recent    recentSlots
 	lingering []uint16
 
-	// vacancies heads a ring of the chunks with a vacant slot that is not recent.
-	// Those that have memory come first.
-	vacancies upkeep[T]
-	provided  int // slots in all chunks
-	floor     tag // no slot past the last chunk has had a later generation
+	// Each chunk with a listed slot is in one of two rings.
+	vacancies ring[T] // those that hold their memory
+	reserve   ring[T] // the others, first those that held it last
+	provided  int     // slots in all chunks
+	floor     tag     // no slot past the last chunk has had a later generation
 }
 
 // New returns an empty slab with room for capacity values. It takes memory as
@@ -54,7 +54,8 @@ func (s *Slab[T]) open(capacity int, opts []Option) error {
 	s.guard.Bind()
 	s.layout, s.states = layoutFor(capacity, chunkLogFor[T]()), c.states
 	s.salt = newSalt(s.indexMask)
-	s.vacancies.isolate()
+	s.vacancies.clear()
+	s.reserve.clear()
 	s.lingering = make([]uint16, c.states)
 	s.recent.fit(0)
 	return s.colors.open(c.states, s.indexes)
@@ -63,7 +64,7 @@ func (s *Slab[T]) open(capacity int, opts []Option) error {
 // Len returns the number of values.
 func (s *Slab[T]) Len() int {
 	s.refuseCopy()
-	return s.size
+	return s.size()
 }
 
 // Cap returns the capacity that the slab was made with.
@@ -79,7 +80,7 @@ func (s *Slab[T]) summary() string {
 	if s.Cap() == 0 && s.closed() {
 		return "(closed)"
 	}
-	return fmt.Sprintf("(len %d, cap %d, states %d)", s.size, s.capacity, s.states)
+	return fmt.Sprintf("(len %d, cap %d, states %d)", s.size(), s.capacity, s.states)
 }
 
 // Insert stores v in state 0 and returns its handle, or [ErrFull]. It fails with
@@ -106,7 +107,6 @@ func (s *Slab[T]) Insert(v T) (Handle, error) {
 	}
 	at.tag, at.value = t, v
 	c.ceiling = max(c.ceiling, t)
-	s.size++
 	s.changed()
 	return Handle(t ^ s.salt), nil
 }
@@ -146,7 +146,6 @@ func (s *Slab[T]) Remove(h Handle) (T, bool) {
 		}
 		t := tag(h) ^ s.salt
 		v, *at = at.value, slot[T]{tag: t ^ vacated}
-		s.size--
 		if top := s.recent.len; top < uint(len(s.recent.slots)) && !t.last(s.indexMask) {
 			x := uint64(t & s.indexMask)
 			s.recent.slots[top], s.recent.len = uint32(x), top+1
@@ -167,10 +166,13 @@ func (s *Slab[T]) Remove(h Handle) (T, bool) {
 func (s *Slab[T]) Close() error {
 	s.refuseCopy()
 	s.chunks, s.layout = directory[chunk[T]]{}, layout{}
-	s.states, s.size, s.recent = 0, 0, recentSlots{}
-	s.vacancies.isolate()
+	s.states, s.taken, s.recent = 0, 0, recentSlots{}
+	s.vacancies.clear()
+	s.reserve.clear()
 	return s.colors.close()
 }
+
+func (s *Slab[T]) size() int { return s.taken - int(s.recent.len) }
 
 func (s *Slab[T]) closed() bool { return s.states == 0 }
 

@@ -1,5 +1,7 @@
 package slab
 
+import "github.com/choicepool/choicepool/internal/inline"
+
 func (s *Slab[T]) has(state State) bool { return int(state) < s.states }
 
 // State returns the state of h's value, or false if h is stale.
@@ -23,16 +25,31 @@ func (s *Slab[T]) SetState(h Handle, to State) error {
 // Transition is like SetState, but fails with [ErrWrongState] unless the value
 // is in the state from.
 func (s *Slab[T]) Transition(h Handle, from, to State) error {
-	if highest := max(from, to); s.find(h) == nil || !s.has(highest) {
+	// Not inline.Call, which SetColor uses: no function inlines into itself.
+	_, err := inline.Call2(func() (struct{}, error) {
+		if int(to) >= s.colors.plain || s.find(h) == nil {
+			return struct{}{}, s.transitionWithCare(h, from, to)
+		}
+		// Undoing a refused change costs less than looking before every one.
+		if old := s.colors.dict.SetColor(s.index(h), colorOf(to)); old != colorOf(from) {
+			s.colors.set(s.index(h), stateOf(old))
+			return struct{}{}, s.transitionWithCare(h, from, to)
+		}
+		s.changed()
+		return struct{}{}, nil
+	})
+	return err
+}
+
+func (s *Slab[T]) transitionWithCare(h Handle, from, to State) error {
+	state, ok := s.State(h)
+	if highest := max(from, to); !ok || !s.has(highest) {
 		return s.refusal(h, highest)
 	}
-	// Undoing a refused change costs less than looking before every one.
-	if state := s.colors.set(s.index(h), to); state != from {
-		s.colors.set(s.index(h), state)
+	if state != from {
 		return wrongStateError{h, state, from}
 	}
-	s.changed()
-	return nil
+	return s.SetState(h, to)
 }
 
 // Pick returns the handle of some value in a state, or false if there is none.
@@ -106,7 +123,7 @@ func (s *Slab[T]) Count(in State) int {
 	case !s.has(in):
 		return 0
 	case s.states == 1:
-		return s.size
+		return s.size()
 	}
 	return s.colors.count(in) - int(s.lingering[in])
 }

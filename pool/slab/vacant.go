@@ -28,8 +28,9 @@ func (r *recentSlots) fit(slots int) {
 func (s *Slab[T]) vacate(t tag) {
 	x := uint64(t & s.indexMask)
 	if s.settle(); t.last(s.indexMask) {
-		s.colors.erase(x)
+		s.colors.erase(uint32(x))
 		s.chunkOf(x).retired++
+		s.taken--
 		return
 	}
 	s.recent.slots[0], s.recent.len = uint32(x), 1
@@ -38,36 +39,43 @@ func (s *Slab[T]) vacate(t tag) {
 
 // settle lists the recent slots in their chunks, after which the colors are exact.
 func (s *Slab[T]) settle() {
-	for _, recent := range s.recent.slots[:s.recent.len] {
+	settled := s.recent.slots[:s.recent.len]
+	s.colors.erase(settled...)
+	for _, recent := range settled {
 		x := uint64(recent)
-		s.lingering[s.colors.erase(x)] = 0
 		u := s.chunkOf(x).upkeep
 		if u.listed == 0 {
-			u.linkAfter(&s.vacancies)
+			s.vacancies.push(u)
 		}
 		if u.enlist(x & s.chunkMask); u.listed == u.size && u.number >= steadyChunks {
 			s.rest(u)
 		}
 	}
-	s.recent.len, s.recent.slots = 0, s.recent.slots[:recentLimit(s.size)]
+	clear(s.lingering)
+	s.taken -= int(s.recent.len)
+	s.recent.len, s.recent.slots = 0, s.recent.slots[:recentLimit(s.taken)]
 }
 
 // takeVacant finds a slot for Insert when there is no recent one, and puts it in state 0.
 func (s *Slab[T]) takeVacant() (uint64, error) {
-	if s.closed() || s.vacancies.next == &s.vacancies {
-		if err := s.grow(); err != nil {
-			return 0, err
+	if s.closed() {
+		return 0, ErrClosed
+	}
+	if s.vacancies.front() == nil {
+		if s.reserve.front() == nil {
+			if err := s.grow(); err != nil {
+				return 0, err
+			}
 		}
+		s.wake(s.reserve.front())
 	}
-	u := s.vacancies.next
-	if u.memory == nil {
-		s.wake(u)
-	}
+	u := s.vacancies.front()
 	x := s.first(u) + u.take()
 	if u.listed == 0 {
-		u.unlink()
+		u.link.leave()
 	}
 	s.colors.set(x, 0)
+	s.taken++
 	return x, nil
 }
 
