@@ -36,9 +36,10 @@ func lifeTable() harness.Table {
 	}
 	return harness.Table{
 		Name: "slab-life",
-		Caption: "A connection's life in a full table with three states: insert, two transitions, get and remove, in random slots. " +
-			"In spread, the five calls go to connections of different ages, and each state has a third of the table. " +
+		Caption: "A connection's life in a table with three states: insert, two transitions, get and remove, in random slots. " +
+			"In spread, it is full, the five calls go to connections of different ages, and each state has a third of the table. " +
 			"In burst, a connection gets its first four calls in a row, and nearly all are idle. " +
+			"In wave, each call in turn goes to all connections, from an empty table to an empty one. " +
 			"The state byte cannot find a connection by its state.",
 		N:        slots,
 		Baseline: "free list, state byte",
@@ -61,7 +62,7 @@ func prepareLives(build func(n int) lives, workload string) harness.Case {
 			for range n {
 				l.open(idle)
 			}
-			t.Report(liveHeap() - before + mapped(l))
+			t.Report(liveHeap() - before + mapped(l, states))
 			runtime.KeepAlive(l)
 		}}
 	}

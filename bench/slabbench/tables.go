@@ -37,7 +37,7 @@ func plainTable() harness.Table {
 		Caption: "2^20 values of 24 bytes. insert fills a new table; get and remove go through a full one in random " +
 			"order; churn-k removes k random values and inserts k (per pair).",
 		N:         slots,
-		Baseline:  "map",
+		Baseline:  "free-list slab",
 		Workloads: append(harness.Timed("insert", "get", "remove", "churn-64", "churn-4096"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
 		Contenders: []harness.Contender{
 			contender("slab.Slab", func() loops { return slabLoops{harness.Must(slab.New[value](slots))} }),
@@ -63,7 +63,7 @@ func prepare(build func() loops, workload string) harness.Case {
 		return harness.Case{Run: func(t *harness.Timer) {
 			before, l := liveHeap(), build()
 			l.insertEach(handles)
-			t.Report(liveHeap() - before + mapped(l))
+			t.Report(liveHeap() - before + mapped(l, 1))
 			runtime.KeepAlive(l)
 		}}
 	}
@@ -108,18 +108,10 @@ func liveHeap() float64 {
 
 // mapped returns the bytes that a full contender has outside the heap: those of
 // a slab's dictionary, which has a color for each state and one for vacant slots.
-func mapped[L any](contender L) float64 {
-	var counts func(slab.State) int
-	switch l := any(contender).(type) {
-	case slabLoops:
-		counts = l.slab.Count
-	case concurrentLoops:
-		counts = l.slab.Count
-	default:
-		return 0
-	}
-	if counts(idle) > 0 {
+func mapped[L any](contender L, states int) float64 {
+	switch any(contender).(type) {
+	case slabLoops, concurrentLoops:
 		return float64(8 * colored.Words(slots, states+1))
 	}
-	return float64(8 * colored.Words(slots, 2))
+	return 0
 }
