@@ -134,7 +134,7 @@ func (g *gate) closeLanes(v view) {
 	for _, l := range g.opened[v] {
 		l.open[v].Store(false)
 		l.Lock()
-		l.Unlock() //nolint:gocritic,staticcheck // the point is to wait for its reader
+		l.Unlock() //nolint:staticcheck // the point is to wait for its reader
 	}
 	g.opened[v] = g.opened[v][:0]
 }
