@@ -14,12 +14,14 @@ func TestTablesAreWellDescribed(t *testing.T) {
 	}
 }
 
-func TestTheChartsTableExists(t *testing.T) {
+func TestEachChartsTableExists(t *testing.T) {
 	featured := func(c harness.Contender) bool { return c.Name == command.ChartFeatured }
-	if !slices.ContainsFunc(allTables(), func(table harness.Table) bool {
-		return table.Name == command.ChartTable && table.Baseline != "" && slices.ContainsFunc(table.Contenders, featured)
-	}) {
-		t.Errorf("no table %s has a baseline and the row %s", command.ChartTable, command.ChartFeatured)
+	for name := range command.Charts {
+		if !slices.ContainsFunc(allTables(), func(table harness.Table) bool {
+			return table.Name == name && table.Baseline != "" && slices.ContainsFunc(table.Contenders, featured)
+		}) {
+			t.Errorf("no table %s has a baseline and the row %s", name, command.ChartFeatured)
+		}
 	}
 }
 

@@ -34,7 +34,7 @@ func Main(all []harness.Table) {
 	flag.DurationVar(&s.options.Turn, "turn", s.options.Turn, "least length of a turn")
 	flag.DurationVar(&s.options.Cap, "cap", s.options.Cap, "time after which a slow contender is stopped on a workload")
 	flag.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile, tagged by impl and workload, to this `file`")
-	flag.StringVar(&s.docs, "write", "", "rewrite the marked tables of "+pageName+", and the chart, in this `folder`")
+	flag.StringVar(&s.docs, "write", "", "rewrite the marked tables of "+pageName+", and the charts, in this `folder`")
 	flag.BoolVar(&s.list, "list", false, "list the tables without running them")
 	flag.Parse()
 	if err := s.run(all); err != nil {

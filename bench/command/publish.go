@@ -14,21 +14,21 @@ import (
 const (
 	pageName  = "performance.md"
 	areasName = "performance" // a folder with a page for each area
-
-	chartName  = "performance.svg"
-	chartTitle = "Time to acquire and release among 2²⁰ IDs, relative to a free list"
 )
 
-// The table that the chart shows, and the row that stands out in it.
-const (
-	ChartTable    = "pool-20"
-	ChartFeatured = "choicepool"
-)
+// Charts has the title of each table that is also drawn, as TABLE.svg beside the main page.
+var Charts = map[string]string{
+	"pool-scripts": "Eight random and recorded scripts on 2²⁰ IDs: time relative to a free list",
+	"pool-20":      "Seven regular workloads on 2²⁰ IDs: time relative to a free list",
+}
+
+// ChartFeatured is the row that stands out in a chart.
+const ChartFeatured = "choicepool"
 
 // publish puts a result into the docs in dir.
 func publish(dir string, r harness.Result) error {
-	if r.Name == ChartTable {
-		if err := os.WriteFile(filepath.Join(dir, chartName), []byte(r.Chart(chartTitle, ChartFeatured)), 0o644); err != nil {
+	if title, drawn := Charts[r.Name]; drawn {
+		if err := os.WriteFile(filepath.Join(dir, r.Name+".svg"), []byte(r.Chart(title, ChartFeatured)), 0o644); err != nil {
 			return err
 		}
 	}

@@ -3,9 +3,11 @@ package poolbench
 import (
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/pool"
 )
 
 func costTable() harness.Table {
@@ -15,9 +17,7 @@ func costTable() harness.Table {
 		Name: "pool-cost", N: n,
 		Caption: "The constructor's time; then, at 2^20 IDs, memory when a random 1% is free, " +
 			"and heap allocations in 1,000 releases and acquires.",
-		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"),
-			harness.Workload{Name: "bits per ID", Unit: harness.Number},
-			harness.Workload{Name: "allocations", Unit: harness.Number}),
+		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"), inUnit(harness.Number, "bits per ID", "allocations")...),
 		Contenders: contenders(headline, func(d design, workload string) harness.Case {
 			switch workload {
 			case "bits per ID":
@@ -26,6 +26,30 @@ func costTable() harness.Table {
 				return harness.Case{Run: func(t *harness.Timer) { t.Report(allocations(d, n)) }}
 			}
 			return construct(d, sizes[workload])
+		}),
+	}
+}
+
+func denseTable() harness.Table {
+	const n = 1 << 20
+	stages := []string{"full", "after all were released", "after Trim"}
+	bits := func(order pool.Order, stage int) float64 {
+		ids := make([]uint32, n)
+		defer runtime.KeepAlive(ids)
+		return 8 * heldAfter(n-1, order, func(p *pool.Pool[uint32]) {
+			choicePool{p}.acquireEach(ids)
+			if stage > 0 {
+				choicePool{p}.releaseEach(draw(rand.New(rand.NewPCG(1, 0)), ids, n))
+			}
+			if stage > 1 {
+				p.Trim()
+			}
+		}) / n
+	}
+	return harness.Table{
+		Name: "pool-dense", N: n, Caption: "Bits for each ID of a pool of 2^20.", Workloads: inUnit(harness.Number, stages...),
+		Contenders: eachOrder(func(order pool.Order, workload string) harness.Case {
+			return harness.Case{Run: func(t *harness.Timer) { t.Report(bits(order, slices.Index(stages, workload))) }}
 		}),
 	}
 }

@@ -1,6 +1,7 @@
 package poolbench
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -8,23 +9,17 @@ import (
 	"github.com/choicepool/choicepool/pool"
 )
 
-// hugeTable shows that cost follows use. No peer can hold this many IDs and
-// also list those in use.
+// hugeTable shows that cost follows use.
 func hugeTable() harness.Table {
-	const n = 1 << 40
-	table := harness.Table{
+	const n = math.MaxUint64
+	return harness.Table{
 		Name: "pool-huge", N: n,
-		Caption:   "A pool of 2^40 IDs: the constructor; then, with its last ID reserved and 1,000 acquired, a whole loop over All, and memory.",
-		Workloads: append(harness.Timed("new", "All"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
+		Caption:   "A pool of 2^64-1 IDs, as for an IPv6 /64: the constructor; then, with its last ID reserved and 1,000 acquired, a whole loop over All, and memory.",
+		Workloads: append(harness.Timed("new", "All"), inUnit(harness.Bytes, "memory")...),
+		Contenders: eachOrder(func(order pool.Order, workload string) harness.Case {
+			return prepareHuge(func() *pool.Pool[uint64] { return newPool[uint64](n-1, order) }, workload)
+		}),
 	}
-	for _, order := range []pool.Order{pool.Any, pool.Lowest, pool.Cyclic, pool.Random} {
-		build := func() *pool.Pool[uint64] { return harness.Must(pool.New[uint64](0, n-1, pool.WithOrder(order))) }
-		table.Contenders = append(table.Contenders, harness.Contender{
-			Name:    "choicepool, " + order.String(),
-			Prepare: func(workload string) harness.Case { return prepareHuge(build, workload) },
-		})
-	}
-	return table
 }
 
 func prepareHuge(build func() *pool.Pool[uint64], workload string) harness.Case {

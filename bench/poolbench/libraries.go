@@ -2,7 +2,7 @@ package poolbench
 
 import (
 	"encoding/binary"
-	"math"
+	"iter"
 	"math/rand/v2"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -74,24 +74,42 @@ func preloadRoaring(n int, held []uint32) allocator {
 // newDocker takes the lowest free ID, which keeps the run-length list shortest.
 func newDocker(n int) allocator { return dockerCalls(docker.New(uint64(n))) }
 
-// preloadDocker writes the bitmap's stored form: its size, its free bits, and
-// runs of equal 32-bit blocks whose highest bit comes first.
 func preloadDocker(n int, held []uint32) allocator {
 	ascending(held)
-	be := binary.BigEndian
-	data := be.AppendUint64(be.AppendUint64(nil, uint64(n)), uint64(n-len(held)))
-	appendRun := func(block uint32, count int) {
-		if count > 0 {
-			data = be.AppendUint64(be.AppendUint32(data, block), uint64(count))
+	return dockerCalls(loadDocker(uint64(n), func(yield func(uint64) bool) {
+		for id := uint64(0); id < uint64(len(held)) && yield(id); id++ {
+		}
+	}))
+}
+
+// loadDocker makes a bitmap with ascending IDs in use by writing its stored form: its
+// size, its free bits, and runs of equal 32-bit blocks whose highest bit comes first.
+func loadDocker(n uint64, held iter.Seq[uint64]) *docker.Bitmap {
+	be, data := binary.BigEndian, make([]byte, 16)
+	appendRun := func(block uint32, count uint64) {
+		if last := data[len(data)-12:]; len(data) > 16 && be.Uint32(last) == block {
+			be.PutUint64(last[4:], be.Uint64(last[4:])+count)
+		} else if count > 0 {
+			data = be.AppendUint64(be.AppendUint32(data, block), count)
 		}
 	}
-	full, started := len(held)/32, (len(held)+31)/32
-	appendRun(math.MaxUint32, full)
-	appendRun(^(uint32(math.MaxUint32) >> (len(held) % 32)), started-full)
-	appendRun(0, (n+31)/32-started)
+	free, at, block := n, uint64(0), uint32(0)
+	for id := range held {
+		if id/32 > at {
+			appendRun(block, 1)
+			appendRun(0, id/32-at-1)
+			at, block = id/32, 0
+		}
+		block |= 1 << (31 - id%32)
+		free--
+	}
+	appendRun(block, 1)
+	appendRun(0, (n-1)/32-at)
+	be.PutUint64(data, n)
+	be.PutUint64(data[8:], free)
 	inUse := new(docker.Bitmap)
 	harness.Check(inUse.UnmarshalBinary(data))
-	return dockerCalls(inUse)
+	return inUse
 }
 
 func dockerCalls(inUse *docker.Bitmap) allocator {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/choicepool/choicepool/bench/harness"
+	"github.com/choicepool/choicepool/pool"
 )
 
 // Tables returns the pool's benchmarks.
@@ -21,7 +22,12 @@ func Tables() []harness.Table {
 		courseTable("pool-lowest", "The lowest free ID among 2^20: "+perCall, 1<<20, treeDesign, lowestOrder),
 		courseTable("pool-cyclic", "The next free ID among 2^20: "+perCall, 1<<20, nextFitDesign, cyclicOrder, randomOrder),
 		costTable(),
+		denseTable(),
+		wideTable("pool-wide", "200,000 IDs held in a wide range: time to release a random one and acquire another.", harness.Nanoseconds),
+		wideTable("pool-wide-memory", "The same: bytes for each ID held.", harness.Number),
 		hugeTable(),
+		growthMemoryTable(),
+		growthTimeTable(),
 		longestCallTable(),
 	}
 }
@@ -42,6 +48,25 @@ func contenders(designs []design, prepare func(d design, workload string) harnes
 	rows := make([]harness.Contender, len(designs))
 	for i, d := range designs {
 		rows[i] = harness.Contender{Name: d.name, Prepare: func(workload string) harness.Case { return prepare(d, workload) }}
+	}
+	return rows
+}
+
+func inUnit(unit harness.Unit, names ...string) []harness.Workload {
+	workloads := harness.Timed(names...)
+	for i := range workloads {
+		workloads[i].Unit = unit
+	}
+	return workloads
+}
+
+func eachOrder(prepare func(order pool.Order, workload string) harness.Case) []harness.Contender {
+	var rows []harness.Contender
+	for order := range pool.Random + 1 {
+		rows = append(rows, harness.Contender{
+			Name:    "choicepool, " + order.String(),
+			Prepare: func(workload string) harness.Case { return prepare(order, workload) },
+		})
 	}
 	return rows
 }

@@ -132,7 +132,7 @@ func (c *course) churn(d design, count, k int) harness.Case {
 }
 
 // draw moves size random IDs to the front of ids and returns them.
-func draw(rng *rand.Rand, ids []uint32, size int) []uint32 {
+func draw[T any](rng *rand.Rand, ids []T, size int) []T {
 	for i := range size {
 		j := i + rng.IntN(len(ids)-i)
 		ids[i], ids[j] = ids[j], ids[i]

@@ -161,9 +161,13 @@ func TestReplayRecordedTraces(t *testing.T) {
 		"gcc-hello": {11431, 5732, 5087},
 		"ffmpeg":    {1832, 1167, 27},
 	} {
-		r := decodeRun[poolReport](t, "", "replay", filepath.Join(data, "traces", name+".trace"))
-		if got := [3]int{r.Allocations, r.PeakLive, r.LiveAtEnd}; got != want {
-			t.Errorf("%s: allocations, peak and final live are %v, want %v", name, got, want)
+		for _, ids := range []string{"1048576", "18446744073709551615"} {
+			for _, order := range []string{"any", "lowest", "cyclic", "random"} {
+				r := decodeRun[poolReport](t, "", "replay", "-ids", ids, "-order", order, filepath.Join(data, "traces", name+".trace"))
+				if got := [3]int{r.Allocations, r.PeakLive, r.LiveAtEnd}; got != want {
+					t.Errorf("%s in %s IDs, %s: allocations, peak and final live are %v, want %v", name, ids, order, got, want)
+				}
+			}
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package poolbench
+package migrating
 
 import (
 	"bytes"
