@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -20,7 +21,7 @@ func (p *parser) readEdgeList(before *preamble) (*File, error) {
 		if err := p.roomFor(edges); err != nil {
 			return nil, err
 		}
-		if err := tabs.check(p); err != nil {
+		if err := cmp.Or(tabs.check(p), p.checkCommas(tabs.firstWidth)); err != nil {
 			return nil, err
 		}
 		edge, err := p.edge(l)

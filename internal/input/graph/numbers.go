@@ -12,6 +12,22 @@ import (
 
 var grouped = regexp.MustCompile(`^\d{1,3}([,.' \x{a0}\x{202f}]\d{3})+$`)
 
+const twoNumbers = "%q may be two numbers or have a mark between thousands; write it in plain digits, or "
+
+// checkCommas refuses a third field that a comma between thousands may have made,
+// in a list whose first edge has only two.
+func (p *parser) checkCommas(firstWidth int) error {
+	if p.separator != "," || firstWidth != 2 || len(p.fields) != 3 {
+		return nil
+	}
+	for i := range 2 {
+		if both := p.fields[i] + "," + p.fields[i+1]; grouped.MatchString(both) && strings.Contains(p.lines.Text(), both) {
+			return p.lines.Errorf(twoNumbers+"give every edge a weight", both)
+		}
+	}
+	return nil
+}
+
 // whole parses field i as a whole number from least to most.
 func (p *parser) whole(i int, what string, least, most uint64) (uint32, error) {
 	field := p.fields[i]
