@@ -13,9 +13,9 @@
 //	kept as  |       window        |        a run          a run  | window  |
 //
 // A window is a bitmap for a stretch of IDs. Summaries lead to its free ones: under
-// [Any] a choice dictionary of its blocks of 4,096. Released IDs first go on a stack,
-// and Acquire and Release work on that and on one word inline. All else is runs in a
-// B+ tree.
+// [Any] a choice dictionary of its blocks of 4,096. Released IDs first go on a stack, or
+// a single one in a pocket, and Acquire and Release work on those and on one word
+// inline. All else is runs in a B+ tree.
 //
 // A window opens where the order is handing out IDs in sequence, or where runs have
 // become denser than a bitmap, and it grows a block at a time. Under [Cyclic] in a
@@ -50,6 +50,8 @@
 //	A window                    1.02 bits for each ID, and room to double while under 1 MiB
 //	The same with exclusions    twice that, and so with a quarantine
 //	The stack, under Any        4 bytes for each 128 IDs of the range, at most 256 KiB
+//	The same, in a roomy pool   up to four times that, within the same limit, while
+//	                            the windows cover at most an eighth of the range
 //	A run                       at most 48 bytes, and up to 20 KiB of spares in all
 //	An ID in quarantine         16 bytes, and outside a window up to two runs
 //

@@ -77,7 +77,10 @@ func newDocker(n int) allocator { return dockerCalls(docker.New(uint64(n))) }
 func preloadDocker(n int, held []uint32) allocator {
 	ascending(held)
 	return dockerCalls(loadDocker(uint64(n), func(yield func(uint64) bool) {
-		for id := uint64(0); id < uint64(len(held)) && yield(id); id++ {
+		for _, id := range held {
+			if !yield(uint64(id)) {
+				return
+			}
 		}
 	}))
 }
