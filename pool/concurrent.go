@@ -46,8 +46,8 @@ func (p *Concurrent[T]) Ranges() iter.Seq2[T, T] { return eachRun[T](p.state.nex
 
 // Acquire is [Pool.Acquire]. It does not wait, and does not pass those who do.
 func (p *Concurrent[T]) Acquire() (T, error) {
-	id, err := p.state.acquire()
-	return T(id), err
+	r := p.state.acquire()
+	return T(r.ID), r.Err
 }
 
 // AcquireN is [Pool.AcquireN].

@@ -6,6 +6,7 @@ import (
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/pool/internal/core"
 	"github.com/choicepool/choicepool/pool/internal/lanes"
+	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/waitq"
 )
 
@@ -24,23 +25,28 @@ type shared struct {
 }
 
 // enter takes the lock and leaves the lanes as they are.
-func (s *shared) enter() {
-	inline.Do(func() {
-		if locked := s.mu.TryLock(); !locked || s.guard.Copied() {
-			s.enterSlowly(locked)
-		}
-	})
-}
+func (s *shared) enter() { s.arrive(s.mu.TryLock()) }
 
-func (s *shared) enterSlowly(locked bool) {
+// arrive is the rest of enter, after a try for the lock.
+func (s *shared) arrive(locked bool) {
 	if !locked {
 		s.mu.Lock()
 	}
-	if s.guard.Copied() {
-		s.mu.Unlock() // so that the copy's next call panics too
-		s.guard.Check("pool.Concurrent")
+	if s.settle(); !locked {
+		s.lanes.Collide(&s.core)
 	}
-	s.lanes.Collide(&s.core)
+}
+
+// settle readies the core for any call. Only acquire and release do without it, for as
+// long as the policy serves them: a copy's has nothing at hand.
+func (s *shared) settle() {
+	inline.Do(func() {
+		if s.guard.Copied() {
+			s.mu.Unlock() // so that the copy's next call panics too
+			s.guard.Check("pool.Concurrent")
+		}
+		s.core.Hot().Settle()
+	})
 }
 
 // lock gives the caller the whole pool, until unlock.
@@ -52,12 +58,8 @@ func (s *shared) lock() *core.Pool {
 
 // unlock serves the waiters before anyone else can see a free ID.
 func (s *shared) unlock() {
-	inline.Do(func() {
-		if !s.waiters.Empty() {
-			s.serve()
-		}
-		s.mu.Unlock()
-	})
+	s.serve()
+	s.mu.Unlock()
 }
 
 func (s *shared) serve() {
@@ -66,35 +68,92 @@ func (s *shared) serve() {
 	}
 }
 
-func (s *shared) full() bool { return s.core.Open() && s.core.Len() == s.core.Cap() }
+func (s *shared) full() bool { return s.core.Len() == s.core.Cap() && s.core.Open() }
 
-func (s *shared) acquire() (uint64, error) {
-	hint := lanes.Hint()
-	if set := s.lanes.Of(&s.core); set != nil {
-		if id, ok := set.TryAcquire(hint); ok {
-			return id, nil
+// acquire inlines into the user's code, as release does. An atomic operation waits for
+// all that came before it, so the stores of a call would cost a fifth of the time.
+func (s *shared) acquire() (r order.Result) {
+	inline.Do(func() {
+		if set := s.lanes.Of(&s.core); set != nil {
+			hint := lanes.Hint()
+			if id, ok := set.TryAcquire(hint); ok {
+				r.ID = id
+			} else {
+				r = s.acquireMissed(set, hint)
+			}
+			return
 		}
-	}
-	if s.enter(); s.lanes.Active() != nil {
-		if id, ok := s.lanes.Acquire(hint); ok {
-			s.mu.Unlock()
-			return id, nil
+		if locked := s.mu.TryLock(); !locked || s.lanes.Active() != nil {
+			r = s.acquireAmongOthers(locked, lanes.Hint())
+			return
 		}
-	}
-	id, err := s.core.Acquire()
-	s.mu.Unlock()
-	return id, err
+		r = s.core.Hot().Acquire(func() order.Result { return s.acquireSlow() })
+		s.mu.Unlock()
+	})
+	return r
 }
 
-func (s *shared) release(id uint64) error {
-	if set := s.lanes.Of(&s.core); set != nil && set.TryRelease(id) {
-		return nil
+//go:noinline
+func (s *shared) acquireSlow() order.Result {
+	if s.settle(); s.full() {
+		return order.Result{Err: s.core.Room(1)}
 	}
-	if s.enter(); s.lanes.Active() != nil && s.lanes.Release(id) {
+	return s.core.AcquireSlow()
+}
+
+// acquireMissed tries once more, since the hint may lead to another lane by now.
+func (s *shared) acquireMissed(set *lanes.Set, hint uint8) order.Result {
+	if id, ok := set.TryAcquire(hint); ok {
+		return order.Result{ID: id}
+	}
+	return s.acquireAmongOthers(s.mu.TryLock(), hint)
+}
+
+func (s *shared) acquireAmongOthers(locked bool, hint uint8) (r order.Result) {
+	s.arrive(locked)
+	var ok bool
+	if r.ID, ok = s.lanes.Acquire(hint); !ok {
+		r.ID, r.Err = s.core.Acquire()
+	}
+	s.mu.Unlock()
+	return r
+}
+
+func (s *shared) release(id uint64) (err error) {
+	inline.Do(func() {
+		if set := s.lanes.Of(&s.core); set != nil {
+			if !set.TryRelease(id) {
+				err = s.releaseMissed(set, id)
+			}
+			return
+		}
+		if locked := s.mu.TryLock(); !locked || s.lanes.Active() != nil || !s.waiters.Empty() {
+			err = s.releaseAmongOthers(locked, id)
+			return
+		}
+		err = s.core.Hot().Release(id, func(id uint64) error { return s.releaseSlow(id) })
 		s.mu.Unlock()
+	})
+	return err
+}
+
+//go:noinline
+func (s *shared) releaseSlow(id uint64) error {
+	s.settle()
+	return s.core.Release(id)
+}
+
+func (s *shared) releaseMissed(set *lanes.Set, id uint64) error {
+	if set.TryReleaseAgain(id) {
 		return nil
 	}
-	err := s.core.Release(id)
+	return s.releaseAmongOthers(s.mu.TryLock(), id)
+}
+
+func (s *shared) releaseAmongOthers(locked bool, id uint64) (err error) {
+	if s.arrive(locked); !s.lanes.Release(id) {
+		err = s.core.Release(id)
+	}
 	s.unlock()
 	return err
 }

@@ -4,11 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 
 	"go.uber.org/atomic"
 
+	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/pool"
 )
 
@@ -61,6 +64,9 @@ func TestLostRaceIsNotExhaustion(t *testing.T) {
 			var holders [64]atomic.Int32
 			together(64, func(int) {
 				for i := range 200 {
+					if i%50 == 0 {
+						pool.StartLanes(p)
+					}
 					id, err := p.Acquire()
 					if err != nil || holders[id/step].Inc() != 1 {
 						t.Errorf("Acquire() = %d, %v", id, err)
@@ -80,42 +86,169 @@ func TestLostRaceIsNotExhaustion(t *testing.T) {
 }
 
 func TestOneOfTwoReleasesWins(t *testing.T) {
-	p := must(pool.NewConcurrent(0, 1<<16))
-	ids := make([]int, 20_000)
-	wantErr(t, nil, p.AcquireN(ids))
-	var wins atomic.Int32
-	together(2, func(int) {
-		for _, id := range ids {
-			if p.Release(id) == nil {
-				wins.Inc()
+	for _, inLanes := range []bool{false, true} {
+		p, ids := must(pool.NewConcurrent(0, 1<<16)), make([]int, 20_000)
+		for i := range ids {
+			if inLanes {
+				pool.StartLanes(p)
 			}
+			ids[i] = must(p.Acquire())
 		}
-	})
-	if int(wins.Load()) != len(ids) || p.Len() != 0 {
-		t.Errorf("%d releases of %d IDs succeeded, and %d are left", wins.Load(), len(ids), p.Len())
+		var wins atomic.Int32
+		together(2, func(int) {
+			for _, id := range slices.Backward(ids) {
+				if p.Release(id) == nil {
+					wins.Inc()
+				}
+			}
+		})
+		if int(wins.Load()) != len(ids) || p.Len() != 0 {
+			t.Errorf("%d releases of %d IDs succeeded, and %d are left", wins.Load(), len(ids), p.Len())
+		}
 	}
 }
 
-// Each shard sees its own high point at another time.
-func TestPeakIsExactAcrossShards(t *testing.T) {
-	p := must(pool.NewConcurrent(0, 8*spacing-1))
-	for shard := 7; shard >= 0; shard-- {
-		wantErr(t, nil, p.ReserveRange(shard*spacing, shard*spacing+99), p.ReleaseRange(shard*spacing, shard*spacing+99))
-		for range 100 + shard%2 {
-			must(p.Acquire())
+// Each lane sees its own high point at another time.
+func TestPeakIsExactAcrossLanes(t *testing.T) {
+	p := must(pool.NewConcurrent(0, 1<<16))
+	pool.StartLanes(p)
+	for depth := range 8 {
+		atDepth(depth, func() {
+			ids := make([]int, 100+depth%2)
+			for i := range ids {
+				ids[i] = must(p.Acquire())
+			}
+			for _, id := range ids {
+				wantErr(t, nil, p.Release(id))
+			}
+		})
+	}
+	if on, peak := pool.LanesAreOn(p), p.Stats().Peak; !on || peak != 101 {
+		t.Errorf("the peak is %d, and the lanes are on: %v", peak, on)
+	}
+}
+
+// The goroutines share nothing but the pool, so under -race a Release that did not
+// happen before the next Acquire of its ID would be reported.
+func TestLanesPassOnWhatAHolderWrote(t *testing.T) {
+	eachProcs(t, func(t *testing.T) {
+		const workers, rounds, held = 16, 1000, 4
+		p, turns := must(pool.NewConcurrent(0, 1023)), make([]int, 1024)
+		together(workers, func(worker int) {
+			var ids [held]int
+			for round := range rounds {
+				if round%100 == 0 {
+					pool.StartLanes(p)
+					runtime.Gosched()
+				}
+				if err := useIDs(p, ids[:], turns, worker%2 == 0); err != nil {
+					t.Error(err)
+					return
+				}
+			}
+		})
+		sum := 0
+		for _, n := range turns {
+			sum += n
 		}
-		for id := range p.All() {
-			wantErr(t, nil, p.Release(id))
+		if stats := p.Stats(); sum != workers*rounds*held || stats.InUse != 0 || stats.Peak > workers*held {
+			t.Errorf("%d turns were counted, and left %v", sum, stats)
+		}
+	})
+}
+
+// useIDs acquires IDs, counts a turn for each and releases them.
+func useIDs(p *pool.Concurrent[int], ids, turns []int, batch bool) (err error) {
+	if batch {
+		if err = p.AcquireN(ids); err != nil {
+			return err
 		}
 	}
-	if peak := p.Stats().Peak; peak != 101 {
-		t.Errorf("the peak is %d", peak)
+	for i := range ids {
+		if !batch {
+			ids[i] = must(p.Acquire())
+		}
+		turns[ids[i]]++
 	}
+	if batch {
+		return p.ReleaseN(ids)
+	}
+	for i := 0; i < len(ids) && err == nil; i++ {
+		err = p.Release(ids[i])
+	}
+	return err
+}
+
+func TestLanesAllocateNothing(t *testing.T) {
+	if invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
+	p, turns := must(pool.NewConcurrent(0, 1023)), make([]int, 1024)
+	round := func() {
+		var ids [8]int
+		for _, batch := range []bool{false, true} {
+			pool.StartLanes(p)
+			p.Len() // closes them, so that the next call takes the pool's lock
+			if useIDs(p, ids[:], turns, batch) != nil {
+				t.Error("a call failed")
+			}
+		}
+	}
+	for range 100 {
+		round()
+	}
+	if allocs := testing.AllocsPerRun(100, round); allocs > 0 {
+		t.Errorf("%v allocations", allocs)
+	}
+}
+
+func TestWhatGivesBackTheLanesMemory(t *testing.T) {
+	for name, call := range map[string]func(*pool.Concurrent[int]){
+		"Trim":   (*pool.Concurrent[int]).Trim,
+		"a load": func(p *pool.Concurrent[int]) { wantErr(t, nil, p.UnmarshalBinary(must(p.MarshalBinary()))) },
+	} {
+		p := must(pool.NewConcurrent(0, 1<<20))
+		pool.StartLanes(p)
+		id, before := must(p.Acquire()), p.Stats().Bytes
+		if call(p); before < 4096 || p.Stats().Bytes > 1024 {
+			t.Errorf("%s takes the pool from %d to %d bytes", name, before, p.Stats().Bytes)
+		}
+		wantUsed(t, p, id)
+	}
+}
+
+func TestACopyWithLanesPanics(t *testing.T) {
+	p := must(pool.NewConcurrent(0, 1023))
+	pool.StartLanes(p)
+	id := must(p.Acquire())
+	wantErr(t, nil, p.Release(must(p.Acquire())))
+	duplicate := copyOf(p)
+	for name, call := range map[string]func() error{
+		"Acquire":     func() error { return errOf(duplicate.Acquire()) },
+		"AcquireWait": func() error { return errOf(duplicate.AcquireWait(t.Context())) },
+		"AcquireN":    func() error { return duplicate.AcquireN(make([]int, 1)) },
+		"Release":     func() error { return duplicate.Release(id) },
+		"ReleaseN":    func() error { return duplicate.ReleaseN([]int{id}) },
+		"InUse":       func() error { duplicate.InUse(id); return nil },
+	} {
+		func() {
+			defer func() {
+				if cause := fmt.Sprint(recover()); !strings.Contains(cause, "Concurrent was copied") {
+					t.Errorf("%s on a copy: %s", name, cause)
+				}
+			}()
+			_ = call()
+		}()
+	}
+	wantUsed(t, p, id)
 }
 
 func TestCloseUnderLoad(t *testing.T) {
-	for range 50 {
+	for round := range 50 {
 		p := must(pool.NewConcurrent(0, 1<<26))
+		if round%2 == 0 {
+			pool.StartLanes(p)
+		}
 		together(4, func(worker int) {
 			for i := 0; worker > 0 || i < 100; i++ {
 				id, err := p.Acquire()

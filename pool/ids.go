@@ -37,17 +37,17 @@ func eachRun[T ID](find finder) iter.Seq2[T, T] {
 // eachID yields the IDs of the runs that are still in use when their turn comes.
 func eachID[T ID](find finder, inUse func(T) bool) iter.Seq[T] {
 	return func(yield func(T) bool) {
-		for id, hi := least[T](), T(0); ; {
+		for id := least[T](); ; {
 			first, last, ok := find(uint64(id))
 			if !ok {
 				return
 			}
 			// A run can be long, so once an ID of it has gone the rest is looked up anew.
-			for id, hi = T(first), T(last); inUse(id); id++ {
+			for id = T(first); inUse(id); id++ {
 				if !yield(id) {
 					return
 				}
-				if id == hi {
+				if id == T(last) {
 					break
 				}
 			}

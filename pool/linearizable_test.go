@@ -165,17 +165,23 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 	// Pairs of IDs, in words of their own. The last word has the first one's place in the lanes' table.
 	ids := []uint64{1, 2, 64, 127, 128, 129, 200, 201, 300, 301, 400, 401, 500, 501, 4096, 4097}
 	eachProcs(t, func(t *testing.T) {
-		for seed := range uint64(80) {
+		for seed := range uint64(112) {
 			order, quarantine := pool.Any, 0
 			if seed >= 48 {
 				order, quarantine = orders[seed/2%4], int(seed/8%2*3)
 			}
+			// An exclusion keeps Release from its shortest path, so half the pools have none.
+			fill := []model.PoolOp{model.Exclude, model.ReserveRange}[seed/16%2]
 			ids := ids[seed%3*4:]
 			p := newTrial(model.Span{Lo: ids[0], Hi: ids[len(ids)-1]}, order, quarantine)
 			for i := 1; i < len(ids); i++ {
-				if gap := (model.PoolCall{Op: model.Exclude, Lo: ids[i-1] + 1, Hi: ids[i] - 1}); gap.Lo <= gap.Hi {
+				if gap := (model.PoolCall{Op: fill, Lo: ids[i-1] + 1, Hi: ids[i] - 1}); gap.Lo <= gap.Hi {
 					p.step(t, gap)
 				}
+			}
+			for range seed / 4 % 2 * 40 { // which gives the pool a window
+				id := p.step(t, model.PoolCall{Op: model.Acquire}).Numbers[0]
+				p.step(t, model.PoolCall{Op: model.Release, Lo: id, Hi: id})
 			}
 			p.checkHistory(t, seed, ids)
 		}
@@ -183,17 +189,26 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 }
 
 // One goroutine takes the lanes through waves that fill and empty them, outgrow
-// their table and exhaust the pool.
+// their table and exhaust the pool. Some waves pass the lanes by, and leave IDs in
+// the order's stack and pocket for the next to borrow.
 func TestLanesMatchTheModel(t *testing.T) {
 	for seed, keys := range []model.Span{{Lo: 3, Hi: 700}, {Lo: 1, Hi: 9000}, {Lo: 1<<64 - 20_000, Hi: 1<<64 - 2}, {Lo: 1, Hi: 1<<64 - 1}} {
 		p, random := newTrial(keys, pool.Any, 0), rand.New(rand.NewPCG(uint64(seed), 0))
-		p.step(t, model.PoolCall{Op: model.Exclude, Lo: keys.Lo + 70, Hi: keys.Lo + 75})
+		if seed%2 == 0 {
+			p.step(t, model.PoolCall{Op: model.Exclude, Lo: keys.Lo + 70, Hi: keys.Lo + 75})
+		}
 		near := between(keys.Lo, keys.Lo+200)
 		var mine []uint64
 		wave := func(calls int, next func() model.PoolCall) {
+			inLanes := random.IntN(4) > 0
+			if !inLanes {
+				p.step(t, model.PoolCall{Op: model.CountIn, Lo: keys.Lo, Hi: keys.Lo + 500}) // stops them
+			}
 			atDepth(random.IntN(6), func() {
 				for range calls {
-					pool.StartLanes(p.Concurrent)
+					if inLanes {
+						pool.StartLanes(p.Concurrent)
+					}
 					c := next()
 					if r := p.step(t, c); c.Op == model.Acquire || c.Op == model.AcquireN {
 						mine = holding(mine, c, r)

@@ -38,6 +38,7 @@ func TestWhatWakesAWaiter(t *testing.T) {
 			"ReleaseRange": {func(p *pool.Concurrent[int]) error { return p.ReleaseRange(1, 1) }, waited{id: 1}},
 			"Reset":        {func(p *pool.Concurrent[int]) error { p.Reset(); return nil }, waited{id: 1}},
 			"Resize":       {func(p *pool.Concurrent[int]) error { return p.Resize(2) }, waited{id: 2}},
+			"Include":      {func(p *pool.Concurrent[int]) error { return p.Include(5, 5) }, waited{id: 5}},
 			"a load":       {func(p *pool.Concurrent[int]) error { return p.UnmarshalBinary(empty) }, waited{id: 7}},
 			"Kubernetes":   {func(p *pool.Concurrent[int]) error { return p.UnmarshalKubernetes(nil) }, waited{id: 1}},
 			"Close":        {(*pool.Concurrent[int]).Close, waited{err: pool.ErrClosed}},
@@ -55,9 +56,12 @@ func TestWhatWakesAWaiter(t *testing.T) {
 	})
 }
 
-func TestWaitersAreServedInTurn(t *testing.T) {
-	p := nearlyFull(t, nil, 4, spacing)
+func TestWaitersAreServedInTurn(t *testing.T) { eachOrder(t, waitersAreServedInTurn) }
+
+func waitersAreServedInTurn(t *testing.T, order pool.Option) {
+	p := nearlyFull(t, order, 4, spacing)
 	held := drain(t, p)
+	pool.StartLanes(p)
 	impatient, cancel := context.WithCancel(t.Context())
 	first, gone, second, last := wait(t.Context(), p), wait(impatient, p), wait(t.Context(), p), wait(impatient, p)
 	cancel()
@@ -76,9 +80,14 @@ func TestWaitersAreServedInTurn(t *testing.T) {
 	}
 }
 
-func TestCanceledWaiterLosesNoID(t *testing.T) {
+func TestCanceledWaiterLosesNoID(t *testing.T) { eachProcs(t, canceledWaiterLosesNoID) }
+
+func canceledWaiterLosesNoID(t *testing.T) {
 	p := must(pool.NewConcurrent(1, 1))
-	for round := range 1000 {
+	for round := range 500 {
+		if round%4 < 2 {
+			pool.StartLanes(p)
+		}
 		must(p.Acquire())
 		ctx, cancel := context.WithCancel(t.Context())
 		done := wait(ctx, p)
@@ -94,4 +103,32 @@ func TestCanceledWaiterLosesNoID(t *testing.T) {
 		}
 		wantUsed(t, p)
 	}
+}
+
+// If a waiter were forgotten while the lanes come and go, this would hang.
+func TestEveryWaiterIsServed(t *testing.T) {
+	eachOrder(t, func(t *testing.T, order pool.Option) {
+		const ids, step = 4, 64
+		p := nearlyFull(t, order, ids, step)
+		var turns [ids]int // each guarded by its ID alone
+		together(32, func(worker int) {
+			for i := range 100 {
+				if worker%4 == 0 {
+					pool.StartLanes(p)
+				}
+				id := must(p.AcquireWait(t.Context()))
+				seen := turns[id/step]
+				if i%4 == 0 {
+					runtime.Gosched()
+				}
+				turns[id/step] = seen + 1
+				if err := p.Release(id); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+		if stats := p.Stats(); turns[0]+turns[1]+turns[2]+turns[3] != 32*100 || stats.InUse != stats.Capacity-ids || stats.Failed > 0 {
+			t.Errorf("the IDs had %v turns, and left %v", turns, stats)
+		}
+	})
 }

@@ -2,11 +2,8 @@
 
 package unsafewords
 
-import "sync/atomic"
-
-// StoreRelease is word.Store(v), except that a later load of another word may
+// StoreRelease is atomic.StoreUint32, except that a later load of another word may
 // take effect before it. Earlier loads and stores may not, so it can give up a
-// lock. On amd64 that is a plain store, where word.Store is an exchange.
-//
-//go:noescape
-func StoreRelease(word *atomic.Uint32, v uint32)
+// lock. On amd64 that is a plain store, where the atomic one is an exchange: neither
+// the processor nor the gc compiler moves a load or a store past a later store.
+func StoreRelease(word *uint32, v uint32) { *word = v }

@@ -4,7 +4,7 @@
 // A goroutine that finds it held keeps away for about a microsecond at a time,
 // so that the holder can do many sections on warm cache lines. After a few tries
 // it joins a line and sleeps. Only the head of the line competes for the lock; if
-// it loses again and again, the next Unlock hands the lock to it.
+// it loses again and again, each Unlock takes the lock back to hand it over.
 package lock
 
 import (
@@ -13,13 +13,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
 // A Mutex is a mutual exclusion lock. The zero Mutex is free. It must not be copied.
 type Mutex struct {
-	held atomic.Uint32
+	held uint32        // read only by atomic operations
 	head atomic.Uint32 // what the head of the line is doing
 
 	line sync.Mutex // held by the head; the others sleep on it
@@ -45,34 +44,30 @@ const (
 )
 
 // TryLock takes the lock if it is free, and reports whether it did.
-func (m *Mutex) TryLock() bool { return m.held.CompareAndSwap(0, 1) }
+func (m *Mutex) TryLock() bool { return atomic.CompareAndSwapUint32(&m.held, 0, 1) }
 
 // Lock takes the lock, and waits for it if need be.
 func (m *Mutex) Lock() {
-	if !m.held.CompareAndSwap(0, 1) {
+	if !atomic.CompareAndSwapUint32(&m.held, 0, 1) {
 		m.wait()
 	}
 }
 
 // Unlock gives up the lock, which any goroutine may have taken.
 func (m *Mutex) Unlock() {
-	inline.Do(func() {
-		if m.head.Load() != starving || !m.ring(starving, handed) {
-			unsafewords.StoreRelease(&m.held, 0)
-			if m.head.Load() != awake {
-				m.wake()
-			}
-		}
-	})
+	unsafewords.StoreRelease(&m.held, 0)
+	if m.head.Load() != awake {
+		m.wake()
+	}
 }
 
 // wake follows an Unlock that left the head asleep.
 //
 //go:noinline
 func (m *Mutex) wake() {
-	// A head that began to starve during the Unlock gets the lock from this
-	// goroutine, or from the one that has taken it since.
-	if !m.ring(asleep, awake) && m.head.Load() == starving && m.TryLock() {
+	// A starving head gets the lock from this goroutine, or from one that has taken
+	// it since.
+	if !m.ring(asleep, awake) && m.head.Load() == starving && m.TryLock() && !m.ring(starving, handed) {
 		m.Unlock()
 	}
 }
@@ -113,7 +108,7 @@ func (m *Mutex) spin(tries int) bool {
 	}
 	for range tries {
 		Pause()
-		if m.held.Load() == 0 && m.TryLock() {
+		if atomic.LoadUint32(&m.held) == 0 && m.TryLock() {
 			return true
 		}
 	}
@@ -124,7 +119,8 @@ func (m *Mutex) spin(tries int) bool {
 //
 //go:noinline
 func Pause() {
-	for range pauseSteps { //nolint:revive // the loop is the delay
+	for range pauseSteps {
+		// The loop is the delay.
 	}
 }
 

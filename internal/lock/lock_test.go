@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -31,7 +32,7 @@ func TestOneHolderAtATime(t *testing.T) {
 			}
 			group.Wait()
 			if count != workers*rounds || m.head.Load() != awake || !m.TryLock() || m.TryLock() {
-				t.Errorf("counted %d of %d; head %d, held %d", count, workers*rounds, m.head.Load(), m.held.Load())
+				t.Errorf("counted %d of %d; head %d, held %d", count, workers*rounds, m.head.Load(), m.held)
 			}
 		})
 	}
@@ -79,7 +80,7 @@ func TestHeadOutlivesAMissedWakeUp(t *testing.T) {
 	for m.head.Load() != starving { // which takes naps that end by themselves
 		time.Sleep(100 * time.Microsecond)
 	}
-	m.held.Store(0)
+	atomic.StoreUint32(&m.held, 0)
 	<-done
 	if m.TryLock() {
 		t.Error("the head does not hold the lock")

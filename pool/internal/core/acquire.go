@@ -22,7 +22,9 @@ func (p *Pool) Acquire() (uint64, error) {
 // AcquireSlow is Acquire when the policy has nothing at hand.
 func (p *Pool) AcquireSlow() (r order.Result) {
 	var ok bool
-	if r.ID, ok = p.policy.Next(); !ok {
+	if p.policy.Kind() == order.Random {
+		r.ID, r.Err = p.draw()
+	} else if r.ID, ok = p.policy.Next(); !ok {
 		r.ID, r.Err = p.search()
 	}
 	p.done()

@@ -38,14 +38,22 @@ func allInUse[T ID](p *Pool, ids []T) error {
 // releaseEach takes back what it has released if an ID is refused.
 func releaseEach[T ID](p *Pool, ids []T) error {
 	for i, id := range ids {
-		if err := p.Release(uint64(id)); err != nil {
+		if err := p.policy.Release(uint64(id), func(id uint64) error { return p.settleAndRelease(id) }); err != nil {
 			for _, id := range ids[:i] {
 				_ = p.Reserve(uint64(id)) // it is free
 			}
 			return err
 		}
 	}
+	p.policy.Settle()
+	p.done()
 	return nil
+}
+
+//go:noinline
+func (p *Pool) settleAndRelease(id uint64) error {
+	p.policy.Settle()
+	return p.Release(id)
 }
 
 // AcquireN fills dst, or leaves it alone.

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
@@ -25,10 +26,11 @@ func (p *Pool) Release(id uint64) error {
 			p.layout.Barred.TryRemove(key)
 		}
 	}
-	if !near {
+	if near {
+		p.policy.Free(offset)
+	} else if p.policy.Kind() != order.Random || !p.putBack(key) {
 		return p.freeElsewhere(key)
 	}
-	p.policy.Free(offset)
 	p.done()
 	return nil
 }

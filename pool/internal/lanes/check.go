@@ -16,8 +16,8 @@ func (s *Set) checkInvariants() {
 			}
 			free += ones(w.free)
 		}
-		if open := s.open>>i&1 != 0; free != ln.credit+ln.idle || ln.credit > ln.limit || open != (ln.limit > 0) {
-			panic(fmt.Sprintf("lanes: lane %d (open: %v) has %d free, %d idle, and %d of %d credit", i, open, free, ln.idle, ln.credit, ln.limit))
+		if open := s.open>>i&1 != 0; free != ln.credit()+ln.idle || ln.credit() > ln.limit || open != (ln.limit > 0) {
+			panic(fmt.Sprintf("lanes: lane %d (open: %v) has %d free, %d idle, and %d of %d credit", i, open, free, ln.idle, ln.credit(), ln.limit))
 		}
 		ln.mu.Unlock()
 		idle += ln.idle

@@ -29,17 +29,19 @@ func (w *word) inUse(id uint64) bool { return (w.free|w.foreign)&bit(id) == 0 }
 // A lane takes two cache lines, which processors fetch together.
 //
 //	free IDs in its words = credit + idle
-//	closed: credit = limit = 0
+//	credit = earned - spent, so that a call writes one count
+//	closed: earned = spent = limit = 0
 type lane struct {
-	mu            lock.Mutex
-	credit, limit uint64
-	calls         uint64 // that it has served since it opened
-	top           *word  // a stack of its words that have a free ID
+	mu                   lock.Mutex
+	earned, spent, limit uint64
+	top                  *word // a stack of its words that have a free ID
 
 	idle   uint64 // guarded by the pool's lock
 	number uint64
 	_      [56]byte
 }
+
+func (ln *lane) credit() uint64 { return ln.earned - ln.spent }
 
 // has reports whether w is the lane's word for id. The lane must be open and
 // locked, or closed.

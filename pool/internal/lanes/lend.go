@@ -1,10 +1,6 @@
 package lanes
 
-import (
-	"math/bits"
-
-	"github.com/choicepool/choicepool/pool/internal/core"
-)
+import "math/bits"
 
 func ones(ids uint64) uint64 { return uint64(bits.OnesCount64(ids)) }
 
@@ -73,27 +69,26 @@ func (s *Set) Reserve(id uint64) error {
 	return err
 }
 
-// acquireN fills dst through the lane of a hint. It fails if dst is long, or if the
+// supply returns the lane of a hint, closed, and counts n of its free IDs as in use.
+// The caller must take them and reopen it. It returns nil if n is large, or if the
 // lender is short of IDs, although other lanes may have some.
-func acquireN[T core.ID](s *Set, hint uint8, dst []T) bool {
-	n, ln := uint64(len(dst)), s.hints[hint].Load()
+func (s *Set) supply(hint uint8, n uint64) *lane {
 	if n > mostIdle/2 {
-		return false
+		return nil
 	}
+	ln := s.hints[hint].Load()
 	s.close(ln)
 	// A word that comes may drive out one of the lane's own, so this needs a bound.
 	for tries := 2 * n; ln.idle < n; tries-- {
 		if tries == 0 || !s.borrow(ln, 3) {
-			return false
+			return nil
 		}
 	}
 	s.expect(n)
-	takeEach(ln, dst)
 	ln.idle -= n
 	s.idle -= n
 	s.settle()
-	s.reopen(ln)
-	return true
+	return ln
 }
 
 // release frees an ID that is lent and in use. Otherwise it leaves the lender to

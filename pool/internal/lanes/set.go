@@ -80,10 +80,10 @@ func (s *Set) close(ln *lane) {
 	}
 	s.open &^= 1 << ln.number
 	ln.mu.Lock()
-	ln.idle += ln.credit
-	s.idle += ln.credit
-	s.hits += ln.calls
-	ln.credit, ln.limit, ln.calls = 0, 0, 0
+	ln.idle += ln.credit()
+	s.idle += ln.credit()
+	s.hits += 2 * ln.spent // and about as many releases
+	ln.earned, ln.spent, ln.limit = 0, 0, 0
 	ln.mu.Unlock()
 }
 
@@ -108,7 +108,7 @@ func (s *Set) reopen(ln *lane) {
 	s.idle -= credit
 	s.open |= 1 << ln.number
 	ln.mu.Lock()
-	ln.credit, ln.limit = credit, mostIdle
+	ln.earned, ln.limit = credit, mostIdle
 	ln.mu.Unlock()
 	s.check()
 }

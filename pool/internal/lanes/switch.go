@@ -27,9 +27,9 @@ const (
 // and Of need the pool's lock.
 type Switch struct {
 	active atomic.Pointer[Set]
-	_      [64]byte // every call reads the line above, and some write what follows
+	set    *Set     // kept while they are off, so that starting again allocates nothing
+	_      [48]byte // every call reads the line above, and some write what follows
 
-	set        *Set // kept while they are off, so that starting again allocates nothing
 	collisions uint32
 	doublings  uint32
 }
@@ -48,7 +48,7 @@ func (w *Switch) Of(lender *core.Pool) *Set {
 
 // Collide notes that a goroutine had to wait for the pool's lock.
 func (w *Switch) Collide(pool *core.Pool) {
-	if w.collisions++; w.collisions < fewestCollisions<<w.doublings {
+	if w.collisions++; w.collisions < fewestCollisions<<w.doublings || w.Active() != nil {
 		return
 	}
 	if w.collisions = 0; Suit(pool) && pool.Cap()-pool.Len() >= leastFree && runtime.GOMAXPROCS(0) > 1 {
@@ -113,20 +113,36 @@ func (w *Switch) Missed(ids int) *Set {
 	return nil
 }
 
-// AcquireN fills dst through the lanes, or else leaves them off and dst alone.
-func AcquireN[T core.ID](w *Switch, hint uint8, dst []T) bool {
-	if s := w.Missed(len(dst)); s != nil && acquireN(s, hint, dst) {
-		return true
+// supply is the lanes' supply. If that fails, it leaves them off.
+func (w *Switch) supply(hint uint8, n int) *lane {
+	if s := w.Missed(n); s != nil {
+		if ln := s.supply(hint, uint64(n)); ln != nil {
+			return ln
+		}
+		w.stop(s)
 	}
-	w.Stop()
-	return false
+	return nil
 }
 
-// Acquire is AcquireN for one ID.
+// Acquire takes an ID through the lanes, or else leaves them off.
 func (w *Switch) Acquire(hint uint8) (id uint64, ok bool) {
-	var one [1]uint64
-	ok = AcquireN(w, hint, one[:])
-	return one[0], ok
+	ln := w.supply(hint, 1)
+	if ln == nil {
+		return 0, false
+	}
+	id = ln.take()
+	w.set.reopen(ln)
+	return id, true
+}
+
+// AcquireN fills dst through the lanes, or else leaves them off and dst alone.
+func AcquireN[T core.ID](w *Switch, hint uint8, dst []T) bool {
+	ln := w.supply(hint, len(dst))
+	if ln != nil {
+		takeEach(ln, dst)
+		w.set.reopen(ln)
+	}
+	return ln != nil
 }
 
 // Release frees an ID through the lanes, or else makes the lender the one to ask about it.

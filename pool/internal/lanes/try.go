@@ -3,6 +3,7 @@ package lanes
 import (
 	"math/rand/v2"
 
+	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/lock"
 	"github.com/choicepool/choicepool/pool/internal/core"
 	"github.com/choicepool/choicepool/unsafewords"
@@ -13,54 +14,64 @@ func (s *Set) place(id uint64) *word { return &s.table[id/wordIDs&uint64(len(s.t
 // Hint returns the number by which the calling goroutine finds its lane.
 func Hint() uint8 { return unsafewords.StackHint() }
 
-// moveOver gives a goroutine whose lane is busy another, and locks that. The pause
-// keeps two goroutines that have the same hint from chasing each other.
+// moveOver gives a goroutine whose lane is busy another. The pause keeps two
+// goroutines that have the same hint from chasing each other.
 //
 //go:noinline
-func (s *Set) moveOver(hint uint8, busy *lane) *lane {
+func (s *Set) moveOver(hint uint8, busy *lane) {
 	n := uint64(len(s.lanes))
-	ln := &s.lanes[(busy.number+1+rand.Uint64N(n-1))%n]
-	s.hints[hint].Store(ln)
+	s.hints[hint].Store(&s.lanes[(busy.number+1+rand.Uint64N(n-1))%n])
 	lock.Pause()
-	ln.mu.Lock()
-	return ln
 }
 
-// TryAcquire takes an ID from the lane of a hint.
+// TryAcquire takes an ID from the lane of a hint. It inlines, as TryRelease does.
+// Both give up on a busy lane: to go on after a wait, they would have to save their
+// registers before every try for the lock.
 func (s *Set) TryAcquire(hint uint8) (id uint64, ok bool) {
-	ln := s.hints[hint].Load()
-	if !ln.mu.TryLock() {
-		ln = s.moveOver(hint, ln)
-	}
-	if ln.credit == 0 {
+	return inline.Call2(func() (uint64, bool) {
+		ln := s.hints[hint].Load()
+		if !ln.mu.TryLock() {
+			s.moveOver(hint, ln)
+			return 0, false
+		}
+		if ln.spent == ln.earned {
+			ln.mu.Unlock()
+			return 0, false
+		}
+		ln.spent++
+		id := ln.take()
 		ln.mu.Unlock()
-		return 0, false
-	}
-	ln.credit--
-	ln.calls++
-	id = ln.take()
-	ln.mu.Unlock()
-	return id, true
+		return id, true
+	})
 }
 
 // TryRelease frees an ID of an open lane.
 func (s *Set) TryRelease(id uint64) bool {
-	w := s.place(id)
-	ln := w.owner.Load()
-	if ln == nil {
-		return false
-	}
-	ln.mu.Lock()
-	if ln.credit >= ln.limit || !ln.has(w, id) || !w.inUse(id) {
+	return inline.Call(func() bool {
+		w := s.place(id)
+		ln := w.owner.Load()
+		if ln == nil {
+			return false
+		}
+		if !ln.mu.TryLock() {
+			return false
+		}
+		// This spells out has, so that no result is kept in a register.
+		if ln.credit() >= ln.limit || w.owner.Load() != ln || w.base != baseOf(id) || !w.inUse(id) {
+			ln.mu.Unlock()
+			return false
+		}
+		ln.earned++
+		ln.give(w, bit(id))
 		ln.mu.Unlock()
-		return false
-	}
-	ln.credit++
-	ln.calls++
-	ln.give(w, bit(id))
-	ln.mu.Unlock()
-	return true
+		return true
+	})
 }
+
+// TryReleaseAgain follows a TryRelease that failed, and waits for a busy lane.
+//
+//go:noinline
+func (s *Set) TryReleaseAgain(id uint64) bool { return TryReleaseN(s, []uint64{id}) }
 
 // TryInUse reports whether an ID is in use, if an open lane knows.
 func (s *Set) TryInUse(id uint64) (inUse, known bool) {
@@ -78,15 +89,15 @@ func (s *Set) TryInUse(id uint64) (inUse, known bool) {
 
 // TryAcquireN fills dst from the lane of a hint.
 func TryAcquireN[T core.ID](s *Set, hint uint8, dst []T) bool {
-	ln := s.hints[hint].Load()
+	ln, n := s.hints[hint].Load(), uint64(len(dst))
 	if !ln.mu.TryLock() {
-		ln = s.moveOver(hint, ln)
+		s.moveOver(hint, ln)
+		ln = s.hints[hint].Load()
+		ln.mu.Lock()
 	}
-	n := uint64(len(dst))
-	ok := ln.limit > 0 && n <= ln.credit
+	ok := ln.limit > 0 && n <= ln.credit()
 	if ok {
-		ln.credit -= n
-		ln.calls += n
+		ln.spent += n
 		takeEach(ln, dst)
 	}
 	ln.mu.Unlock()
@@ -110,10 +121,9 @@ func TryReleaseN[T core.ID](s *Set, ids []T) bool {
 	}
 	ln.mu.Lock()
 	n := uint64(len(ids))
-	ok := ln.credit+n <= ln.limit && giveEach(s, ln, ids)
+	ok := ln.credit()+n <= ln.limit && giveEach(s, ln, ids)
 	if ok {
-		ln.credit += n
-		ln.calls += n
+		ln.earned += n
 	}
 	ln.mu.Unlock()
 	return ok

@@ -96,7 +96,9 @@ func New(kind Kind, position uint64) Policy {
 func (p *Policy) Kind() Kind { return p.kind }
 
 // Len returns the number of keys in use.
-func (p *Policy) Len() uint64 { return p.counted - uint64(p.top) - min(p.parked^p.nobody, 1) - p.fresh() }
+func (p *Policy) Len() uint64 {
+	return p.counted - uint64(p.top) - min(p.parked^p.nobody, 1) - p.fresh()
+}
 
 // Peak returns the most that were in use at once.
 func (p *Policy) Peak() uint64 { return max(p.high, p.counted-p.fresh()) }

@@ -1,6 +1,7 @@
 package window
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -69,20 +70,30 @@ func (t tally) find(rank uint64) (block, rest uint64) {
 }
 
 // Try sets the first clear one among some keys drawn from a span, and returns it or the
-// span's end. Each of the random words gives as many draws as its bits allow.
+// span's end. It draws from the random bits that the last call left, and then from so
+// many new words. No bit serves twice.
 func (w *Window) Try(in span.Span, randomWords int) uint64 {
 	from, keys := in.From-w.base, in.Len()
-	width := max(bits.Len64(keys-1), 1) % 64
-	for range randomWords {
-		for random, left := rand.Uint64(), 64; left >= width; random, left = random>>width, left-width {
+	width := uint(max(bits.Len64(keys-1), 1)) % 64
+	for random, left := w.random, uint(w.randomBits); ; random, left = rand.Uint64(), 64 {
+		for left >= width {
 			drawn := random & (1<<width - 1)
+			random, left = random>>width, left-width
 			if offset := from + drawn; drawn < keys && w.words[offset/WordKeys]&(1<<(offset%WordKeys)) == 0 {
-				w.set(offset/WordKeys, 1<<(offset%WordKeys))
+				w.random, w.randomBits = random, uint8(left)
+				word := offset / WordKeys
+				if w.words[word] |= 1 << (offset % WordKeys); w.words[word] == Full {
+					w.Unlist(word)
+				}
+				w.tally.add(word/BlockWords, math.MaxUint32)
 				return w.base + offset
 			}
 		}
+		if randomWords--; randomWords < 0 {
+			w.randomBits = 0
+			return in.To
+		}
 	}
-	return in.To
 }
 
 // scanClear counts the clear bits among some offsets, and steps over full words.

@@ -57,6 +57,9 @@ type Window struct {
 	tally tally // under Counted
 	gaps  gaps  // once a search for a gap has been long
 
+	random     uint64 // left over from Try
+	randomBits uint8
+
 	index   Index
 	fitted  bool                // the memory was once cut to fit the room
 	final   bool                // the memory is mapped, or a mapping cannot be had
@@ -191,8 +194,15 @@ func (w *Window) TryAdd(key uint64) bool {
 
 // TryRemove clears a key, and reports whether it was set.
 func (w *Window) TryRemove(key uint64) bool {
-	offset := key - w.base
-	return w.Has(key) && w.unset(offset/WordKeys, 1<<(offset%WordKeys))
+	word, bit := (key-w.base)/WordKeys, uint64(1)<<((key-w.base)%WordKeys)
+	if w.words[word]&bit == 0 {
+		runtime.KeepAlive(w)
+		return false
+	}
+	w.words[word] &^= bit
+	w.List(word)
+	w.tally.add(word/BlockWords, 1)
+	return true
 }
 
 func (w *Window) set(word, mask uint64) (changed bool) {

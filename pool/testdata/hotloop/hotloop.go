@@ -12,3 +12,12 @@ func Hot(p *pool.Pool[uint32], ids []uint32) (err error) {
 	}
 	return err
 }
+
+// Shared is Hot for a Concurrent.
+func Shared(p *pool.Concurrent[uint32]) error {
+	id, err := p.Acquire()
+	if err != nil {
+		return err
+	}
+	return p.Release(id)
+}
