@@ -162,6 +162,9 @@ func TestLedgerServesParallelJobs(t *testing.T) {
 	for i := range ports {
 		all.Go(func() {
 			got := invoke("", "ledger", "acquire", path, fmt.Sprint("job-", i), "-range", "1-99")
+			if got.status != exitOK {
+				t.Errorf("job %d: %+v", i, got)
+			}
 			ports[i], _ = strconv.Atoi(strings.TrimSuffix(got.out, "\n"))
 		})
 	}

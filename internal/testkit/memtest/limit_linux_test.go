@@ -34,7 +34,7 @@ var constructors = []struct {
 	{"unsafewords.NewLent", unsafewords.ErrTooLarge, func(n uint64) (io.Closer, error) { return unsafewords.NewLent(n / 8) }},
 	{"choice.New", choice.ErrTooLarge, func(n uint64) (io.Closer, error) { return choice.New(8 * n) }},
 	{"colored.New", colored.ErrTooLarge, func(n uint64) (io.Closer, error) { return colored.New(4*n, 4) }},
-	{"colored.NewSuccinct", colored.ErrTooLarge, func(n uint64) (io.Closer, error) { return colored.NewSuccinct(4*n, 4) }},
+	{"colored.NewSuccinct", colored.ErrTooLarge, func(n uint64) (io.Closer, error) { return colored.NewSuccinct(2*n, 16) }},
 	{"arena.New", arena.ErrTooLarge, func(n uint64) (io.Closer, error) { return arena.New(int(n / 8)) }},
 	{"marksweep.New", marksweep.ErrTooLarge, func(n uint64) (io.Closer, error) {
 		return marksweep.New(marksweep.Config{MaxObjects: 1000, MaxWords: int(n / 16)})

@@ -1,7 +1,6 @@
 package atomicfile
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"syscall"
@@ -33,7 +32,7 @@ func probe(path string) (writer holder, done func()) {
 	switch file, err := createFile(path, syscall.GENERIC_READ, 0, syscall.OPEN_EXISTING); {
 	case err == nil:
 		writer, _ = gone, file.Close()
-	case errors.Is(err, errSharingViolation):
+	case Busy(err):
 		writer = alive
 	}
 	return writer, func() {}

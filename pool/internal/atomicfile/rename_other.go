@@ -8,6 +8,9 @@ import (
 	"syscall"
 )
 
+// Busy is false: only on Windows does one open file keep another call from opening it.
+func Busy(error) bool { return false }
+
 // whileBusy calls once, since readers are in nobody's way here.
 func whileBusy(call func() error) error { return call() }
 

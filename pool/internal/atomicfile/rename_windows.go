@@ -12,6 +12,9 @@ import (
 // patience outlasts a load, a virus scanner or an indexer.
 const patience = 3 * time.Second
 
+// Busy reports whether a file could not be opened because of how another has it open.
+func Busy(err error) bool { return errors.Is(err, errSharingViolation) }
+
 // whileBusy repeats a call that fails because the file is open elsewhere: Windows
 // replaces no file that is being read, and opens none that is being replaced. Its
 // error for that can be the one for a lack of rights.
@@ -20,7 +23,7 @@ func whileBusy(call func() error) error {
 	start := time.Now()
 	for pause := time.Millisecond; ; pause = min(2*pause, longestPause) {
 		err := call()
-		if !errors.Is(err, errSharingViolation) && !errors.Is(err, syscall.ERROR_ACCESS_DENIED) {
+		if !Busy(err) && !errors.Is(err, syscall.ERROR_ACCESS_DENIED) {
 			return err
 		}
 		if time.Since(start) > patience {

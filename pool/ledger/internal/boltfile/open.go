@@ -16,6 +16,8 @@ import (
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/choicepool/choicepool/pool/internal/atomicfile"
 )
 
 // Open waits until it has the file to itself. If there is none it makes one, with
@@ -57,7 +59,7 @@ func Open(ctx context.Context, path string, start func(*bbolt.Tx) error) (*File,
 }
 
 // lock asks for the file's lock again and again, for a blocking request could not
-// be given up when ctx ends.
+// be given up when ctx ends. On Windows a new file is also busy while its draft is removed.
 func lock(ctx context.Context, path string, readOnly bool) (*File, error) {
 	const leastPause, mostPause = time.Millisecond, 32 * time.Millisecond
 	for pause := leastPause; ; pause = min(2*pause, mostPause) {
@@ -74,7 +76,7 @@ func lock(ctx context.Context, path string, readOnly bool) (*File, error) {
 		})
 		if err == nil {
 			return f, nil
-		} else if !errors.Is(err, bolterrors.ErrTimeout) {
+		} else if !errors.Is(err, bolterrors.ErrTimeout) && !atomicfile.Busy(err) {
 			return nil, explain(path, err)
 		}
 		select {
