@@ -23,6 +23,10 @@ func shape(name string, order int) *graph.Graph {
 		return graph.Star(order)
 	case "grid":
 		return graph.Grid(int(math.Sqrt(float64(order))))
+	case "rings":
+		return wheel(uint32(order), func(spoke, ring, _ uint32) uint32 { return ring*spokes + spoke })
+	case "spokes":
+		return wheel(uint32(order), func(spoke, ring, rings uint32) uint32 { return spoke*rings + ring })
 	case "cube":
 		return cube(uint32(math.Round(math.Cbrt(float64(order)))))
 	}
@@ -42,6 +46,24 @@ func cube(side uint32) *graph.Graph {
 		}
 	}
 	return graph.New(int(order), edges, false)
+}
+
+// spokes is more vertices than either search has room for in its lists.
+const spokes = 4000
+
+// wheel returns paths of one length that start at vertex 0, and are numbered from
+// 1 on by place.
+func wheel(order uint32, place func(spoke, ring, rings uint32) uint32) *graph.Graph {
+	rings := order / spokes
+	edges := make([]graph.Edge, 0, order)
+	for spoke := range uint32(spokes) {
+		var inner uint32
+		for ring := range rings {
+			outer := 1 + place(spoke, ring, rings)
+			edges, inner = append(edges, graph.Edge{From: inner, To: outer}), outer
+		}
+	}
+	return graph.New(1+len(edges), edges, false)
 }
 
 func table(exponent int) harness.Table {
@@ -64,10 +86,11 @@ func table(exponent int) harness.Table {
 	return harness.Table{
 		Name: fmt.Sprintf("bfs-1e%d", exponent),
 		Caption: fmt.Sprintf("A shortest-path forest of 10^%d vertices, per vertex. The random graph has four edges for each "+
-			"vertex, and the cube is a grid of three dimensions. All searches read the graph through the same interface and report to the same function.", exponent),
+			"vertex, and the cube is a grid of three dimensions. Rings and spokes are 4,000 paths from one vertex, numbered level by level "+
+			"and path by path. All searches read the graph through the same interface and report to the same function.", exponent),
 		N:         uint64(order),
 		Baseline:  "queue",
-		Workloads: append(harness.Timed("path", "star", "grid", "random", "cube"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
+		Workloads: append(harness.Timed("path", "star", "grid", "random", "cube", "rings", "spokes"), harness.Workload{Name: "memory", Unit: harness.Bytes}),
 		Contenders: []harness.Contender{
 			contender("bfs.Forest", 8*colored.Words(uint64(order), 4), func(g *graph.Graph, visit func(bfs.Visit) bool) error {
 				return bfs.Forest(g, nil, visit)

@@ -160,10 +160,10 @@ func TestBadInput(t *testing.T) {
 	path := lists{{1}, {2}, {}}
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {3}, {1}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 3 to 1")
 	expect(t, bfs.SuccinctForest(twoWay{path, lists{{}, {}, {1}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
-	// Vertex 2 is in a wide level, and comes after the children of 1 have overflowed the heap.
-	fork, wide := lists{{1, 2}, {3, 4}, {5}, {}, {}, {}}, bfs.SuccinctForestWithQueue(1)
-	expect(t, wide(twoWay{fork, lists{{}, {0}, {6}, {1}, {1}, {2}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 6 to 2")
-	expect(t, wide(twoWay{fork, lists{{}, {0}, {}, {1}, {1}, {2}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
+	// Vertex 4 is in a wide level, and comes after the children of 1 have overflowed the heap.
+	fork, wide := lists{{1, 4}, {2, 3}, {}, {}, {5}, {}}, bfs.SuccinctForestWithQueue(1)
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {1}, {1}, {6}, {4}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 6 to 4")
+	expect(t, wide(twoWay{fork, lists{{}, {0}, {1}, {1}, {}, {4}}}, nil, keepGoing), bfs.ErrInconsistent, "depth 1")
 	expect(t, wide(twoWay{lists{{1, 2}, {}, {3}}, lists{{}, {0}, {0}}}, nil, keepGoing), bfs.ErrOutOfRange, "from 2 to 3")
 }
 
@@ -237,6 +237,37 @@ func TestAMeshIsSearchedInOneLoopALevel(t *testing.T) {
 	g := &counted{Graph: graph.Grid(200)}
 	if err := bfs.SuccinctForestWithQueue(8)(g, nil, keepGoing); err != nil || g.reads > 2*g.Edges()*11/10 {
 		t.Errorf("%d reads of %d edges, %v", g.reads, g.Edges(), err)
+	}
+}
+
+func TestLevelsNumberedInTurnAreSearchedInOneLoopEach(t *testing.T) {
+	const width, depth = 50, 40
+	var edges []graph.Edge
+	for v := uint32(1); v <= width*depth; v++ {
+		edges = append(edges, graph.Edge{From: v - min(v, width), To: v})
+	}
+	g := &counted{Graph: graph.New(1+width*depth, edges, false)}
+	if err := bfs.SuccinctForestWithQueue(8)(g, nil, keepGoing); err != nil || g.reads > 2*g.Edges()+8 {
+		t.Errorf("%d reads of %d edges, %v", g.reads, g.Edges(), err)
+	}
+}
+
+// The first Succinct of a process also builds its tables, within the same 32 KiB.
+func TestWorkingMemoryAtTheLargestHeaders(t *testing.T) {
+	if memtest.NeedHugeMappings(t); invariants.Enabled {
+		t.Skip("the checks allocate")
+	}
+	const limit = (32 - 15) << 10
+	for _, g := range []ring{1<<32 - 1, 1 << 36} {
+		search := func() {
+			if err := bfs.SuccinctForest(g, from(0), func(v bfs.Visit) bool { return v.Depth < 10 }); err != nil {
+				t.Fatal(err)
+			}
+		}
+		search()
+		if got := memtest.Allocated(search); got > limit {
+			t.Errorf("%d vertices: %d bytes, want at most %d", g.Order(), got, limit)
+		}
 	}
 }
 

@@ -19,14 +19,14 @@ const (
 )
 
 const (
-	// queueBytes is the room for vertices that wait outside the dictionary. With the
-	// seen table, it is what the 32 KiB of the package's doc leave beside the
-	// dictionary's header and tables.
-	queueBytes = 8 << 10
-	seenBits   = 9
+	// These are the numbers of vertices of 32 and of 64 bits that may wait outside
+	// the dictionary. With the seen table, they take what the 32 KiB of the package's
+	// doc leave beside the dictionary's header and tables.
+	room32, room64 = 2048, 512
+	seenBits       = 9
 
 	// sweepSpan is the most containers for each gray vertex at which a round sweeps
-	// them all, so that the vertices pay for the sweep.
+	// its level's stretch, so that the vertices pay for the sweep.
 	sweepSpan = 4
 )
 
@@ -41,9 +41,9 @@ func SuccinctForest(g InOutGraph, roots iter.Seq[uint64], visit func(Visit) bool
 		return err
 	}
 	if s.order <= math.MaxUint32 {
-		return searchGray[uint32](s, g, roots, queueBytes/4)
+		return searchGray[uint32](s, g, roots, room32)
 	}
-	return searchGray[uint64](s, g, roots, queueBytes/8)
+	return searchGray[uint64](s, g, roots, room64)
 }
 
 func searchGray[V vertex](s search, g InOutGraph, roots iter.Seq[uint64], room uint64) error {
@@ -66,11 +66,12 @@ func searchGray[V vertex](s search, g InOutGraph, roots iter.Seq[uint64], room u
 // the newer level has one, if it was unseen when the last vertex turned black. So a
 // round takes two loops, one to expand and one to blacken.
 //
-// A loop in ascending order meets only those newer vertices that were reached ahead
-// of it. While all of these fit in the queue's slots, it knows the older without
-// in-edges and blackens each at once. That lasts for the whole round if edges join
-// vertices with nearby numbers, as in a mesh. From the first vertex that does not
-// fit, the round goes on in the paper's way.
+// A sweep from the older level's least vertex to its greatest meets only those newer
+// vertices that were reached ahead of it in that stretch. While all of these fit in
+// the queue's slots, it knows the older without in-edges and blackens each at once.
+// That lasts for the whole round if edges join vertices with nearby numbers, as in a
+// mesh, or if the vertices are numbered level by level. From the first vertex that
+// does not fit, the round goes on in the paper's way.
 //
 // A vertex is gray for at most two rounds, and comes a bounded number of times in
 // each loop. So every edge is read a bounded number of times.
@@ -87,7 +88,12 @@ type graySearch[V vertex] struct {
 	depth   uint64  // of the level being reached
 	reached uint64  // its vertices so far
 	keeping keeping // where they are
+
+	older, newer stretch // of the level being expanded, and of the one being reached
 }
+
+// A stretch is the least and the greatest vertex of a level.
+type stretch struct{ first, last uint64 }
 
 // A keeping is a way to hold the level being reached.
 type keeping uint8
@@ -102,7 +108,7 @@ func (f *graySearch[V]) grow(root uint64) (err error) {
 	f.colors.SetColor(root, black)
 	f.queue.push(root)
 	for f.depth = 1; err == nil; f.depth++ {
-		f.reached = 0
+		f.reached, f.older = 0, f.newer
 		if f.queue.length == 0 && f.colors.Count(gray) <= uint64(len(f.queue.slots)) {
 			f.queueGrays()
 		}
@@ -139,10 +145,10 @@ func (f *graySearch[V]) wideRound() error {
 	// All would keep a record so as to repeat none, which the search has no need of
 	// and no room for.
 	chain := colorchain.Of(f.colors)
-	sweeps := f.colors.Count(gray)*sweepSpan >= chain.Containers()
+	sweeps := f.colors.Count(gray)*sweepSpan >= (f.older.last-f.older.first)/chain.ContainerSize()
 	grays := func(yield func(uint64) bool) {
 		if sweeps {
-			chain.Sweep(uint8(gray), yield)
+			chain.Sweep(uint8(gray), f.older.first, f.older.last, yield)
 		} else {
 			chain.EachForgetful(uint8(gray), yield)
 		}
@@ -184,10 +190,13 @@ func (f *graySearch[V]) keep(parent, v uint64) error {
 			f.colors.SetColor(f.queue.popLast(), gray)
 		}
 		f.keeping = grayOnly
-	case f.keeping == grayKnown && v > parent && !f.ahead.push(v):
+	case f.keeping == grayKnown && parent < v && v <= f.older.last && !f.ahead.push(v):
 		f.keeping = grayOnly
 	}
-	f.reached++
+	if f.reached++; f.reached == 1 {
+		f.newer = stretch{v, v}
+	}
+	f.newer = stretch{min(f.newer.first, v), max(f.newer.last, v)}
 	*f.seenAt(v) = V(v + 1)
 	if f.keeping != inQueue {
 		f.colors.SetColor(v, gray)

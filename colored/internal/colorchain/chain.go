@@ -52,8 +52,8 @@ func (c *Chain) Reset() {
 // Count returns how many elements have color.
 func (c *Chain) Count(color uint8) uint64 { return c.counts[color] }
 
-// Containers returns the number of whole containers.
-func (c *Chain) Containers() uint64 { return c.boxes.Count() }
+// ContainerSize returns the number of elements in a whole container.
+func (c *Chain) ContainerSize() uint64 { return uint64(c.boxes.Size()) }
 
 // Color returns the color of x.
 func (c *Chain) Color(x uint64) uint8 {

@@ -49,12 +49,13 @@ func (c *Chain) Each(color uint8, yield func(uint64) bool) { c.each(color, false
 // containers again, and the time is paid for only when the loop has run to its end.
 func (c *Chain) EachForgetful(color uint8, yield func(uint64) bool) { c.each(color, true, yield) }
 
-// Sweep is Each in constant space and ascending order, at the price of a step for
-// each container. An element comes if it has the color when the sweep gets there.
-// Yield must not call Reset.
-func (c *Chain) Sweep(color uint8, yield func(uint64) bool) {
+// Sweep is Each over the elements first..last, in constant space and ascending
+// order, at the price of a step for each of their containers. An element comes if
+// it has the color when the sweep gets there. Yield must not call Reset.
+func (c *Chain) Sweep(color uint8, first, last uint64, yield func(uint64) bool) {
+	within := func(x uint64) bool { return x < first || x <= last && yield(x) }
 	l := loop{color: color}
-	for l.current <= c.boxes.Count() && c.visit(&l, yield) {
+	for l.current, _ = c.boxes.Locate(first); c.boxes.Element(l.current, 0) <= last && c.visit(&l, within); {
 		l.current++
 	}
 }

@@ -196,7 +196,15 @@ func TestSweepGivesTheNextElementOfItsColor(t *testing.T) {
 	eachColorCount(t, []int{2, 3, 6}, func(t *testing.T, colors int) {
 		r, change := sparseRig(t, colors)
 		for round := range 12 {
-			color, next := 1+uint8(r.rng.IntN(colors-1)), uint64(0)
+			color, next, last := 1+uint8(r.rng.IntN(colors-1)), uint64(0), r.chain.n-1
+			if round%4 != 0 {
+				next = r.rng.Uint64N(r.chain.n)
+				last = next + r.rng.Uint64N(r.chain.n-next)
+				r.set(next, color)
+				r.set(last, color)
+				r.set(next-min(next, 1), color)
+				r.set(min(last+1, r.chain.n-1), color)
+			}
 			skipTo := func(end uint64) {
 				for ; next < end; next++ {
 					if r.model.Color(next) == color {
@@ -204,8 +212,8 @@ func TestSweepGivesTheNextElementOfItsColor(t *testing.T) {
 					}
 				}
 			}
-			r.chain.Sweep(color, func(x uint64) bool {
-				if skipTo(x); x != next || r.model.Color(x) != color {
+			r.chain.Sweep(color, next, last, func(x uint64) bool {
+				if skipTo(x); x != next || x > last || r.model.Color(x) != color {
 					t.Fatalf("%d came at %d, with color %d", x, next, r.model.Color(x))
 				}
 				for range round % 6 {
@@ -214,7 +222,7 @@ func TestSweepGivesTheNextElementOfItsColor(t *testing.T) {
 				next++
 				return true
 			})
-			skipTo(r.chain.n)
+			skipTo(last + 1)
 		}
 	})
 }
