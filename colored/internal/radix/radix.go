@@ -39,6 +39,7 @@ const (
 type Code struct {
 	base   uint64
 	digits int
+	ones   uint64 // the number whose digits are all 1; 0 if the base is a power of two
 
 	// The fraction of v is v*(whole + part/2^64) + roundUp, in units of 2^-64.
 	whole, part, roundUp uint64
@@ -100,7 +101,7 @@ func New(base, digits int) *Code {
 		c.whole, rest = bits.Div64(1, 0, c.power[digits])
 		c.part, _ = bits.Div64(rest, 0, c.power[digits])
 		c.part++
-		c.roundUp = 1
+		c.roundUp, c.ones = 1, (c.power[digits]-1)/(c.base-1)
 	}
 	if base <= maxTableBase {
 		c.buildTable()
@@ -175,10 +176,11 @@ func (c *Code) Find(v uint64, digit uint8, start int) int {
 		// The multiplication divides by fieldBits, exactly for counts below 64.
 		return start + bits.LeadingZeros64(equal)*fieldReciprocal[c.fieldBits]>>8
 	}
-	if v == 0 && digit != 0 {
-		return -1 // sparse contents are mostly such words
+	f := c.fraction(v)
+	if first, _ := bits.Mul64(f, c.base); v == first*c.ones && first != uint64(digit) {
+		return -1 // sparse contents, and long runs of one digit, are mostly such words
 	}
-	f, want, scale := c.fraction(v)*c.power[start], uint64(digit)*eachByte, uint64(len(c.spread))
+	f, want, scale := f*c.power[start], uint64(digit)*eachByte, uint64(len(c.spread))
 	for i := start; i < c.digits; i += c.step {
 		var next uint64
 		if scale != 0 {
