@@ -53,7 +53,7 @@ func searchGray[V vertex](s search, g InOutGraph, roots iter.Seq[uint64], room u
 	}
 	defer colors.Close()
 	slots := make([]V, min(s.order, room))
-	f := graySearch[V]{search: s, graph: g, colors: colors, queue: queue[V]{slots: slots}, ahead: slots[:0]}
+	f := graySearch[V]{search: s, graph: g, colors: colors, memo: colorchain.Of(colors).Memo(), queue: queue[V]{slots: slots}, ahead: slots[:0]}
 	return f.run(roots, colors, f.grow)
 }
 
@@ -79,6 +79,7 @@ type graySearch[V vertex] struct {
 	search
 	graph  InOutGraph
 	colors *colored.Succinct
+	memo   colorchain.Memo // on colors
 	queue  queue[V]
 	ahead  heap[V] // in the queue's slots, which a wide round has no other use for
 	// seen has v+1 at the hash of v for some vertices that are not unseen, which spares
@@ -104,8 +105,12 @@ const (
 	grayOnly
 )
 
+func (f *graySearch[V]) color(v uint64) colored.Color { return colored.Color(f.memo.Color(v)) }
+
+func (f *graySearch[V]) set(v uint64, c colored.Color) { f.memo.SetColor(v, uint8(c)) }
+
 func (f *graySearch[V]) grow(root uint64) (err error) {
-	f.colors.SetColor(root, black)
+	f.set(root, black)
 	f.queue.push(root)
 	for f.depth = 1; err == nil; f.depth++ {
 		f.reached, f.older = 0, f.newer
@@ -187,7 +192,7 @@ func (f *graySearch[V]) keep(parent, v uint64) error {
 	switch {
 	case f.keeping == inQueue && f.queue.length == len(f.queue.slots):
 		for range f.reached {
-			f.colors.SetColor(f.queue.popLast(), gray)
+			f.set(f.queue.popLast(), gray)
 		}
 		f.keeping = grayOnly
 	case f.keeping == grayKnown && parent < v && v <= f.older.last && !f.ahead.push(v):
@@ -199,10 +204,10 @@ func (f *graySearch[V]) keep(parent, v uint64) error {
 	f.newer = stretch{min(f.newer.first, v), max(f.newer.last, v)}
 	*f.seenAt(v) = V(v + 1)
 	if f.keeping != inQueue {
-		f.colors.SetColor(v, gray)
+		f.set(v, gray)
 		return nil
 	}
-	f.colors.SetColor(v, black)
+	f.set(v, black)
 	f.queue.push(v)
 	return f.checkInEdge(parent, v)
 }
@@ -235,7 +240,7 @@ func (f *graySearch[V]) expandOlder(grays iter.Seq[uint64]) error {
 			return err
 		}
 		if expanded++; f.keeping == grayKnown {
-			f.colors.SetColor(u, black)
+			f.set(u, black)
 		}
 	}
 	if expanded < level {
@@ -265,7 +270,7 @@ func (f *graySearch[V]) blacken(grays iter.Seq[uint64]) error {
 			return err
 		}
 		if !open {
-			f.colors.SetColor(u, black)
+			f.set(u, black)
 		}
 	}
 	return nil
@@ -279,7 +284,7 @@ func (f *graySearch[V]) isUnseen(v uint64) bool {
 	if *seen == V(v+1) {
 		return false
 	}
-	if f.colors.Color(v) == unseen {
+	if f.color(v) == unseen {
 		return true
 	}
 	*seen = V(v + 1)
@@ -292,7 +297,7 @@ func (f *graySearch[V]) followsBlack(u uint64) (bool, error) {
 		if v >= f.order {
 			return false, f.badEdge(v, u)
 		}
-		if f.colors.Color(v) == black {
+		if f.color(v) == black {
 			return true, nil
 		}
 	}

@@ -27,6 +27,11 @@ type recent struct {
 	spot          container.Spot
 }
 
+func (r *recent) hold(a *container.Array, v container.View, at container.Spot) {
+	first, end := a.Group(v, at)
+	r.first, r.length, r.view, r.spot = a.Element(v.Index, first), uint64(end-first), v, at
+}
+
 func (r *recent) has(x uint64) bool { return x-r.first < r.length }
 
 func (r *recent) at(x uint64) container.Spot { return r.spot.InGroup(int(x - r.first)) }
@@ -135,8 +140,7 @@ func (c *Chain) choose(color uint8) (v container.View, at container.Spot, found 
 func (c *Chain) set(v container.View, at container.Spot, color uint8) (old uint8) {
 	at, old, colors, done := c.boxes.Replace(v, at, color)
 	if r := &c.recent; done {
-		first, end := c.boxes.Group(v, at)
-		r.first, r.length, r.view, r.spot = c.boxes.Element(v.Index, first), uint64(end-first), v, at
+		r.hold(&c.boxes, v, at)
 	} else {
 		r.length = 0
 		c.warnLoops(v, color)
