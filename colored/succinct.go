@@ -39,7 +39,7 @@ type handle = colorchain.Handle
 
 // SuccinctWords returns how many words [SuccinctOver] needs for n elements. For
 // 2^f colors that is n*f + 1 bits, rounded up to a word, and otherwise under
-// n*log2(colors) + 512 bits. It is 0 for a number of colors that SuccinctOver
+// n*log2(colors) + 300 bits. It is 0 for a number of colors that SuccinctOver
 // refuses, and the largest int for a universe that it refuses.
 func SuccinctWords(n uint64, colors int) int {
 	switch {
