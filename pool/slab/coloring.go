@@ -106,15 +106,12 @@ func (c *coloring) move(from, to State) (x uint64, ok bool) {
 
 // moveAll takes all slots from one state to another.
 func (c *coloring) moveAll(from, to State) {
-	switch {
-	case max(from, to) == topState:
-		for range c.count(from) {
-			c.move(from, to)
-		}
-	case c.count(to) == 0:
-		c.dict.Swap(colorOf(from), colorOf(to))
-	default:
+	if max(from, to) != topState {
 		c.dict.Recolor(colorOf(from), colorOf(to))
+		return
+	}
+	for range c.count(from) {
+		c.move(from, to)
 	}
 }
 

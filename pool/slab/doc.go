@@ -44,7 +44,7 @@
 //	Get, State, SetState, Transition, Count   O(1)
 //	Remove, Pick, Claim   O(1); may settle the stack, which has at most 8,192 slots
 //	Insert                O(1); may allocate a chunk, and a dictionary
-//	MoveAll               O(cache lines of states in which from occurs)
+//	MoveAll               O(cache lines of states in which from occurs); O(1) if to is empty
 //	New                   O(states)
 //	All, InState          O(values taken + changes), and for All O(states) more each
 //	                      time that number has grown fourfold; may settle and allocate
@@ -54,7 +54,7 @@
 //
 // # Memory
 //
-// A slab starts at about 2 KiB, and 170 bytes more for each state. A slot takes 8
+// A slab starts at about 1.5 KiB, and 250 bytes more for each state. A slot takes 8
 // bytes beside its value, 1 bit in its chunk's list, and a color: 1 bit for one state,
 // 2 bits for up to 3, 4 bits for up to 15, and else 8.
 //

@@ -20,16 +20,18 @@ func liveHeap() int64 {
 }
 
 func TestHugeCapacityStartsSmall(t *testing.T) {
-	slabs := make([]*Slab[int], 1000)
-	before := liveHeap()
-	for i := range slabs {
-		slabs[i], _ = New[int](math.MaxInt32, WithStates(3))
-		fill(t, slabs[i], 1)
+	for _, states := range []int{1, 3, 15, maxStates} {
+		slabs := make([]*Slab[int], 200)
+		before := liveHeap()
+		for i := range slabs {
+			slabs[i], _ = New[int](math.MaxInt32, WithStates(states))
+			fill(t, slabs[i], 1)
+		}
+		if each := (liveHeap() - before) / int64(len(slabs)); each > int64(2<<10+275*states) {
+			t.Errorf("a slab with one value and %d states takes %d bytes", states, each)
+		}
+		runtime.KeepAlive(slabs)
 	}
-	if each := (liveHeap() - before) / int64(len(slabs)); each > 3<<10 {
-		t.Errorf("a slab with one value takes %d bytes", each)
-	}
-	runtime.KeepAlive(slabs)
 }
 
 func TestStatesSurviveEveryMoveToAnotherDictionary(t *testing.T) {

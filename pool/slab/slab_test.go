@@ -253,6 +253,8 @@ func TestPickPassesOverVacatedSlots(t *testing.T) {
 func TestHotCallsInline(t *testing.T) {
 	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Get")
 	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Remove", "(*Slab).vacate", "(*Dict).colorWithCare")
+	inlinetest.OnlyCalls(t, "./testdata/hotloop", "Transition",
+		"(*Slab).transitionWithCare", "(*coloring).set", "(*Dict).setWithCare", "(*Dict).store")
 }
 
 func TestHandlesOfAnotherSlabAreRefused(t *testing.T) {

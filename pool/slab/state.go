@@ -91,12 +91,17 @@ func (s *Slab[T]) MoveAll(from, to State) int {
 	if moved == 0 || !s.has(to) {
 		return 0
 	}
-	if from != to {
+	switch {
+	case from == to:
+	case s.Count(to) == 0 && max(from, to) != topState:
+		// Recent slots may have the color of to. They hold no value, so any color will do.
+		s.colors.dict.Swap(colorOf(from), colorOf(to))
+		s.lingering[from], s.lingering[to] = s.lingering[to], s.lingering[from]
+	default:
 		s.colors.moveAll(from, to)
-		s.lingering[to] += s.lingering[from]
-		s.lingering[from] = 0
-		s.changed()
+		s.lingering[from], s.lingering[to] = 0, s.lingering[to]+s.lingering[from]
 	}
+	s.changed()
 	return moved
 }
 

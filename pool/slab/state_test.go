@@ -58,3 +58,17 @@ func TestStateOutOfRangeMovesNothing(t *testing.T) {
 		t.Error("a value has moved")
 	}
 }
+
+// A rewrite would leave no slot with the old color. An exchange gives it to the vacated one.
+func TestMoveAllToAStateJustEmptiedRewritesNothing(t *testing.T) {
+	s := newSlab[int](t, 100, 2)
+	h := fill(t, s, 100)[0]
+	must(t, s.SetState(h, 1))
+	s.Remove(h)
+	if moved := s.MoveAll(0, 1); moved != 99 || s.colors.count(0) != 1 {
+		t.Errorf("%d values moved, and %d slots have their old color", moved, s.colors.count(0))
+	}
+	if _, ok := s.Pick(0); ok || s.Count(0) != 0 || s.Count(1) != 99 {
+		t.Errorf("the states have %d and %d values", s.Count(0), s.Count(1))
+	}
+}

@@ -8,3 +8,6 @@ func Get(s *slab.Slab[int], h slab.Handle) (*int, bool) { return s.Get(h) }
 
 // Remove takes one out.
 func Remove(s *slab.Slab[int], h slab.Handle) (int, bool) { return s.Remove(h) }
+
+// Transition changes a state.
+func Transition(s *slab.Slab[int], h slab.Handle) error { return s.Transition(h, 0, 1) }
