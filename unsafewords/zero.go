@@ -12,8 +12,7 @@ const remapWords = 1 << 22
 func (r *Region) Zero(from, to int) {
 	r.mustBeOriginal()
 	words := r.words[from:to:len(r.words)]
-	// Pages discarded on Windows may keep their contents.
-	if len(words) >= remapWords && r.mapping != nil && runtime.GOOS != "windows" && r.Discard(from, to) == nil {
+	if len(words) >= remapWords && r.DiscardZeroes() && r.Discard(from, to) == nil {
 		clear(words[:PageWords()])
 		words = words[len(words)-PageWords():]
 	}
