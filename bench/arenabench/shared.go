@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	callsPerTurn = 4096 // of a goroutine, when there are more than cores
+	callsPerTurn = 1024 // of a goroutine, when there are more than cores; well below the shortest trace
 	batchBlocks  = 64
 	batchesAhead = 64
 )
@@ -24,7 +24,7 @@ type sharing struct {
 var sharings = []sharing{
 	{"1", "Time per call as one goroutine plays a trace on an allocator that could be shared.", each(1)},
 	{"2", "The same, with two goroutines that each play the trace: wall time over the calls of both.", each(2)},
-	{"64", "The same with 64 goroutines, which yield after 4,096 calls so that all are under way at once.", each(64)},
+	{"64", "The same with 64 goroutines, which yield after 1,024 calls so that all are under way at once.", each(64)},
 	{"handoff", "The same, but one goroutine makes the trace's allocations and another its frees. Blocks cross a channel 64 at a time.", handoff},
 }
 
@@ -55,7 +55,7 @@ func sharedTables() (tables []harness.Table) {
 			},
 		})
 	}
-	return append(tables, sharedSpaceTable())
+	return append(tables, sharedSpaceTables()...)
 }
 
 // each has so many goroutines play the whole script.

@@ -1,6 +1,8 @@
 package arenabench
 
 import (
+	"runtime"
+
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/bench/harness"
 )
@@ -34,30 +36,43 @@ func spaceTable() harness.Table {
 	return table
 }
 
-func sharedSpaceTable() harness.Table {
-	table := harness.Table{
-		Name:    "arena-shared-space",
-		Caption: "A Concurrent's peak of words held over its peak of words asked for, after two runs of each table above.",
+// sharedSpaceTables describe the same runs twice: a ratio alone would not tell a
+// fixed overhead on a small trace from waste that grows with the load.
+func sharedSpaceTables() []harness.Table {
+	known := map[[2]string]arena.Stats{}
+	peaks := func(how sharing, workload string, s script) arena.Stats {
+		key := [2]string{how.name, workload}
+		if _, ok := known[key]; !ok {
+			c := newConcurrent()
+			play := how.prepare(c, s)
+			play()
+			play()
+			known[key] = c.Stats()
+			harness.Check(c.Close())
+		}
+		return known[key]
 	}
-	for _, how := range sharings {
-		table.Contenders = append(table.Contenders, harness.Contender{Name: how.name, Prepare: func(workload string) harness.Case {
-			s, ok := traceScript(workload)
-			if !ok {
-				return harness.Case{Skip: "no data"}
-			}
-			return harness.Case{Run: func(t *harness.Timer) {
-				c := newConcurrent()
-				play := how.prepare(c, s)
-				play()
-				play()
-				stats := c.Stats()
-				t.Report(float64(stats.PeakHeld) / float64(stats.PeakAsked))
-				harness.Check(c.Close())
-			}}
-		}})
+	table := func(name, caption string, unit harness.Unit, figure func(held, asked float64) float64) harness.Table {
+		table := harness.Table{Name: name, Caption: caption}
+		for _, how := range sharings {
+			table.Contenders = append(table.Contenders, harness.Contender{Name: how.name, Prepare: func(workload string) harness.Case {
+				s, ok := traceScript(workload)
+				if !ok {
+					return harness.Case{Skip: "no data"}
+				}
+				stats := peaks(how, workload, s)
+				return harness.Case{Run: func(t *harness.Timer) { t.Report(figure(float64(stats.PeakHeld), float64(stats.PeakAsked))) }}
+			}})
+		}
+		for _, name := range traces {
+			table.Workloads = append(table.Workloads, harness.Workload{Name: name, Unit: unit})
+		}
+		return table
 	}
-	for _, name := range traces {
-		table.Workloads = append(table.Workloads, harness.Workload{Name: name, Unit: harness.Number})
+	return []harness.Table{
+		table("arena-shared-space", "A Concurrent's peak of words held over its peak of words asked for, after two runs of each table above.",
+			harness.Number, func(held, asked float64) float64 { return held / asked }),
+		table("arena-shared-excess", "In the same runs, what the peak held has beyond 1.5 times the peak asked for, for each core.",
+			harness.Bytes, func(held, asked float64) float64 { return 8 * max(held-1.5*asked, 0) / float64(runtime.GOMAXPROCS(0)) }),
 	}
-	return table
 }
