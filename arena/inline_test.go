@@ -9,5 +9,5 @@ import (
 func TestSmallBlocksNeedNoCall(t *testing.T) {
 	inlinetest.OnlyCalls(t, ".", `\(\*Arena\)\.Alloc`, "(*lane).allocSlowly")
 	inlinetest.OnlyCalls(t, ".", `\(\*Arena\)\.Free`, "(*lane).afterFree", "(*lane).freeOther")
-	inlinetest.Require(t, "(*Arena).Alloc", "(*Arena).Free")
+	inlinetest.Require(t, "(*Arena).Alloc", "(*Arena).Free", "Processor")
 }

@@ -1,6 +1,10 @@
 package unsafewords
 
-import _ "unsafe" // for go:linkname
+import (
+	_ "unsafe" // for go:linkname
+
+	"github.com/choicepool/choicepool/internal/inline"
+)
 
 // The runtime promises to keep these two for other packages: go.dev/issue/67401.
 
@@ -14,7 +18,9 @@ func procUnpin()
 // that runs the caller. The caller can move to another at any moment, so the
 // number serves to spread work and never to exclude.
 func Processor() int {
-	p := procPin()
-	procUnpin()
-	return p
+	return inline.Call(func() int {
+		p := procPin()
+		procUnpin()
+		return p
+	})
 }
