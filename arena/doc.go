@@ -65,9 +65,10 @@
 //
 // A call that takes or returns pages, or fails to, makes up to a step for each bit
 // of their number, however many runs are free. After a Trim, one that takes pages
-// also makes O(log h) steps on average, to learn which are zeros. No successful
-// Alloc, Realloc or Free allocates on Go's heap, unless it opens a lane or has to
-// sleep for one.
+// also makes O(log h) steps on average, to learn which are zeros. One that finds no
+// room, or empties the arena, may visit the empty spans that are kept: at most 1,100
+// for each lane. No successful Alloc, Realloc or Free allocates on Go's heap, unless
+// it opens a lane or has to sleep for one.
 //
 // # Limits
 //
@@ -78,9 +79,12 @@
 // leave can be too short for a block that the capacity would allow.
 //
 // Rounding adds at most an eighth to a block that Alloc returns. Unfilled and empty
-// spans add less than 1 MiB for each lane, and bookkeeping 1 to 18 percent of the
-// pages in use. [MaxWords] is 2^36 on 64-bit systems, 2^26 on 32-bit ones and 2^24 on
-// wasm. On wasm New takes the whole capacity from Go's heap, in time to match, and
+// spans add less than 1 MiB for each lane, so 2 MiB for each core, and bookkeeping 1
+// to 18 percent of the pages in use. A span stays held for as long as it has one block,
+// and its free slots serve only that size class.
+//
+// [MaxWords] is 2^36 on 64-bit systems, 2^26 on 32-bit ones and 2^24 on wasm.
+// On wasm New takes the whole capacity from Go's heap, in time to match, and
 // Trim gives nothing back. On Windows, trimmed pages are zeroed, and so made
 // resident, when they are used again. The repository's docs/memory.md tells what
 // limits on the process mean for an arena.

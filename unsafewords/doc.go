@@ -24,9 +24,10 @@
 //
 // # Costs
 //
-//	New, NewLent       O(1); O(words) on the heap; a collection if the system refuses
+//	New, NewLent       O(log regions of that size); O(words) on the heap; a collection if the system refuses
 //	New                also waits for its last collection, if the next is due already
 //	Close, Discard     O(pages touched)
+//	Zero               O(words); from 32 MiB on, where DiscardZeroes, O(pages touched)
 //	Words, views       O(1)
 //	DiscardZeroes      O(1)
 //	Processor          O(1)
