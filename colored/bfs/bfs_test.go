@@ -287,7 +287,7 @@ func TestWorkingMemoryIsTheDictionaryPlusAConstant(t *testing.T) {
 			"SuccinctForest": {bfs.SuccinctForest, colored.SuccinctWords(g.Order(), 3)},
 		} {
 			limit := uint64(constant)
-			if g == 14 || !unsafewords.Lazy {
+			if g == 14 || !unsafewords.Lazy || memtest.Race {
 				limit += 8 * uint64(c.words)
 			}
 			var err error
