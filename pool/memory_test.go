@@ -120,6 +120,23 @@ func TestCyclicLeavesNoTrail(t *testing.T) {
 	}, pool.Cyclic)
 }
 
+// The IDs in use are dense at each moment, and move on by other calls than Acquire.
+func TestMovingStretchLeavesNoTrail(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p, held := must(open[uint64](k, 1, math.MaxUint64)), make([]uint64, 300)
+		wantErr(t, nil, p.AcquireN(held))
+		random := rand.New(rand.NewPCG(1, 2))
+		for step := range uint64(1 << 19) {
+			id := &held[random.IntN(len(held))]
+			if p.Release(*id) != nil {
+				t.Fatalf("%d is lost", *id)
+			}
+			*id = must(p.AcquireIn(1000+8*step, math.MaxUint64))
+		}
+		wantBytes(t, p, 300<<10)
+	}, pool.Any, pool.Cyclic)
+}
+
 func TestWideRanges(t *testing.T) {
 	const last = math.MaxUint64
 	eachKind(t, func(t *testing.T, k kind) {

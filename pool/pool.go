@@ -174,7 +174,7 @@ func (p *Pool[T]) Order() Order { return Order(p.state.peek().Config().Order) }
 
 // All returns the IDs in use, ascending. The loop may change the pool: an ID
 // released before its turn does not come, and one acquired meanwhile may not.
-func (p *Pool[T]) All() iter.Seq[T] { return eachID(p.state.finder((*core.Pool).NextRun), p.InUse) }
+func (p *Pool[T]) All() iter.Seq[T] { return eachID(p.state.finder((*core.Pool).NextIDs), p.InUse) }
 
 // Runs returns the first and the last ID of each maximal run in use, ascending. The
 // loop may change the pool: each run is looked up at its turn, above the one before.

@@ -6,6 +6,7 @@ import (
 	"github.com/choicepool/choicepool/pool/internal/fault"
 	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/span"
+	"github.com/choicepool/choicepool/pool/internal/window"
 )
 
 // Hot returns the policy, for an owner that inlines its Acquire and Release, and falls
@@ -33,7 +34,7 @@ func (p *Pool) AcquireSlow() (r order.Result) {
 
 // search is Acquire when the policy's window has nothing either.
 func (p *Pool) search() (uint64, error) {
-	taken, keys := p.Len()+p.line.Len()+p.excluded.Len(), p.layout.Keys
+	taken, keys := p.taken(), p.layout.Keys
 	switch {
 	case taken == keys.Len() && p.line.Len() == 0:
 		return 0, p.exhausted()
@@ -77,7 +78,7 @@ func (p *Pool) took(key uint64) uint64 {
 // touched follows a change at a key, which may make it time to give the runs there
 // a window.
 func (p *Pool) touched(key uint64) {
-	if p.layout.Taken.WindowAt(key) == nil && p.layout.Plan(key) {
+	if p.layout.Taken.WindowAt(key) == nil && p.layout.Plan(key, p.taken()) {
 		p.policy.Detach()
 		p.layout.Advance()
 		p.policy.Budget(p.layout.Keys.Len(), p.layout.Taken.Covered())
@@ -134,7 +135,8 @@ func (p *Pool) takeOrOldest(key uint64, in span.Span) (uint64, error) {
 		p.layout.Taken.TryAdd(key)
 		return p.took(key), nil
 	}
-	if p.nextWaiting(in) < in.To {
+	// To learn whether one waits there can take a scan that is longer than the line.
+	if p.line.Len() < min(in.Len(), p.layout.Barred.Covered())/window.WordKeys || p.nextWaiting(in) < in.To {
 		for key := range p.line.All() {
 			if in.Has(key) {
 				p.leave(key)

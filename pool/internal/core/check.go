@@ -33,7 +33,7 @@ func (p *Pool) Check() error {
 	if err := errors.Join(taken.Check(p.policy.Unlisted()), barred.Check(nil, nil), p.excluded.Check(), p.policy.Check()); err != nil {
 		return err
 	}
-	if held := p.Len() + p.line.Len() + p.excluded.Len(); taken.Recount() != held || barred.Recount() != held-p.Len() {
+	if held := p.taken(); taken.Recount() != held || barred.Recount() != held-p.Len() {
 		return fmt.Errorf("%d keys are taken and %d barred", taken.Recount(), barred.Recount())
 	}
 	var waiting uint64

@@ -85,6 +85,8 @@ func (p *Pool) Len() uint64 { return p.policy.Len() }
 // Cap returns the number of IDs that are not excluded.
 func (p *Pool) Cap() uint64 { return p.layout.Keys.Len() - p.excluded.Len() }
 
+func (p *Pool) taken() uint64 { return p.Len() + p.line.Len() + p.excluded.Len() }
+
 // Waiting returns the number of IDs in quarantine.
 func (p *Pool) Waiting() uint64 { return p.line.Len() }
 

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/choicepool/choicepool/pool/internal/span"
+	"github.com/choicepool/choicepool/pool/internal/window"
 )
 
 // nextUsed returns the first key of a span that is in use, or its end.
@@ -54,12 +55,19 @@ func (p *Pool) used() iter.Seq[span.Span] {
 }
 
 // NextRun returns the first IDs in use in a row, of those from the given one up.
-func (p *Pool) NextRun(from uint64) (lo, hi uint64, ok bool) {
+func (p *Pool) NextRun(from uint64) (lo, hi uint64, ok bool) { return p.nextRun(from, span.End) }
+
+// NextIDs is NextRun for a caller that may not get far, and so cuts a long run short.
+func (p *Pool) NextIDs(from uint64) (lo, hi uint64, ok bool) {
+	return p.nextRun(from, window.BlockKeys)
+}
+
+func (p *Pool) nextRun(from, most uint64) (lo, hi uint64, ok bool) {
 	in := p.keysFrom(from)
 	if in.From = p.nextUsed(in); in.Empty() {
 		return 0, 0, false
 	}
-	return in.From + p.origin, p.nextUnused(in) - 1 + p.origin, true
+	return in.From + p.origin, p.nextUnused(in.First(most)) - 1 + p.origin, true
 }
 
 // CountIn returns the number of IDs in use among lo..hi.

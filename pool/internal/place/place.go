@@ -5,7 +5,8 @@
 //
 //   - A window follows an order that takes keys in sequence. It grows a block at a
 //     time, and past a long taken stretch another one opens.
-//   - Runs that have become denser than a bitmap of their span get a window.
+//   - Runs that have become denser than a bitmap of their span get a window, unless
+//     the windows are large and nearly empty.
 //   - Under Cyclic in a wide range, a window that has become sparse fades: its keys
 //     go back to the runs, and its memory serves again further on.
 //
@@ -124,21 +125,25 @@ func (l *Layout) cover(in span.Span) (end uint64) {
 	return end
 }
 
-// Plan is told that the runs have served a call at a key. It reports whether Advance
-// has work, and moves no window itself.
-func (l *Layout) Plan(key uint64) bool {
+// Plan is told that the runs have served a call at a key, with so many taken. It
+// reports whether Advance has work, and moves no window itself.
+func (l *Layout) Plan(key, taken uint64) bool {
 	if l.credit++; l.goal.Empty() && l.credit%openingCredit == 0 && !l.slid {
-		l.plan(key)
+		l.plan(key, taken)
 	}
 	return !l.goal.Empty()
 }
 
-func (l *Layout) plan(key uint64) {
+func (l *Layout) plan(key, taken uint64) {
 	if l.Keys.Len() <= tinyRange && l.credit >= l.Keys.Len()/keysPerCredit {
 		l.goal = l.Keys
 		return
 	}
 	hull, runs := l.Taken.Scattered.Hull()
+	// A dense stretch that moves on would otherwise drag an ever longer window behind it.
+	if covered := l.Taken.Covered(); covered > smallRange && covered/(2*keysPerRun) > taken-l.Taken.Scattered.Len()+runs {
+		return
+	}
 	if runs < 64 || hull.Len()/keysPerRun > runs {
 		if hull, runs = l.Taken.Scattered.Around(key); runs < 24 || hull.Len()/keysPerLocalRun > runs {
 			return

@@ -73,7 +73,7 @@ func TestCoveringGoesInSteps(t *testing.T) {
 	var covered uint64
 	for i := range uint64(smallRange / 64) {
 		key := i * 0x9E3779B1 % smallRange
-		if l.Taken.TryAdd(key); l.Taken.WindowAt(key) == nil && l.Plan(key) {
+		if l.Taken.TryAdd(key); l.Taken.WindowAt(key) == nil && l.Plan(key, i+1) {
 			l.Advance()
 			if end := l.Taken.Windows()[0].Span().To; end-covered > step || i < smallRange/keysPerRun/2 {
 				t.Fatalf("after %d keys the window grew from %d to %d", i, covered, end)
