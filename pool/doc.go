@@ -19,8 +19,10 @@
 //
 // A window opens where the order is handing out IDs in sequence, or where runs have
 // become denser than a bitmap, and it grows a block at a time. Under [Cyclic] in a
-// range of over 2^20 IDs, a window that has become sparse moves on with the position.
-// A pool has at most 16 windows, of at most 2^30 IDs each.
+// range of over 2^20 IDs, a window that has become sparse moves on with Acquire. A dense
+// stretch that other calls move, such as AcquireNextIn or Reserve, stays runs once the
+// windows cover over 2^20 IDs, and over 256 for each one held. A pool has at most 16
+// windows, of at most 2^30 IDs each.
 //
 // # Costs
 //
@@ -41,8 +43,11 @@
 // that searches, or an Acquire after many of Reserve, first goes through the stack, of
 // at most 65,536 IDs. AcquireRun measures the gaps that have changed since it last came
 // by. And a call that grows or moves a window copies at most 1 MiB of it, and covers at
-// most 2^20 more IDs. A search that only an ID in quarantine can satisfy takes O(q),
-// unless it is Acquire's.
+// most 2^20 more IDs.
+//
+// A search that finds nothing free outside the quarantine takes O(q), unless it is
+// Acquire's. In a pool without a quarantine, the first Exclude that meets a window takes
+// a step for each 64 IDs of that window, and so does the first after all were included.
 //
 // # Memory
 //
@@ -54,9 +59,10 @@
 //	                            the windows cover at most an eighth of the range
 //	A run                       at most 48 bytes, and up to 20 KiB of spares in all
 //	An ID in quarantine         16 bytes, and outside a window up to two runs
+//	The same, reserved early    80 bytes, at most until its wait would have ended
 //
 // The runs follow what is held. The windows and the stack stay at their peak until
-// Trim. Only a window of over 2^23 IDs is mapped outside Go's heap. A call allocates
-// only when one of these grows. [ErrExhausted] does not allocate, and another refusal
-// of an ID does so once.
+// Trim. Only a window of over 2^23 IDs is mapped outside Go's heap. A call that acquires
+// or releases allocates only when one of these grows. [ErrExhausted] does not allocate,
+// and another refusal of an ID does so once.
 package pool

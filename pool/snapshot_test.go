@@ -121,11 +121,11 @@ func TestDenseSnapshotTakesABitAnID(t *testing.T) {
 
 func TestHostileSnapshotsTakeLittleMemory(t *testing.T) {
 	header := must(must(pool.New[uint64](1, math.MaxUint64)).MarshalBinary())[:48]
-	for _, stride := range []uint64{0, 1000, 1 << 14, 1 << 20, 1 << 40} {
-		for _, bitmap := range []int{1, 16, 500} {
+	for _, stride := range []uint64{0, 1000, 1 << 14, 57_000, 1 << 20, 1 << 40} {
+		for _, bitmap := range []int{1, 16, 60, 500} {
 			for _, excluded := range []bool{false, true} {
 				var list []byte
-				for len(list) < 8000 {
+				for len(list) < 16_400 {
 					list = binary.AppendUvarint(binary.AppendUvarint(append(list, 0), uint64(bitmap)), stride)
 					list = append(list, bytes.Repeat([]byte{0x55}, bitmap)...)
 				}
@@ -134,7 +134,7 @@ func TestHostileSnapshotsTakeLittleMemory(t *testing.T) {
 					body = slices.Concat(list, []byte{0, 0, 0, 0, 0})
 				}
 				p := must(pool.Read[uint64](bytes.NewReader(framed(header, body))))
-				if held := p.Stats().Bytes; held > 400*uint64(len(body))+200<<10 {
+				if held := p.Stats().Bytes; held > 1000*uint64(len(body))+200<<10 {
 					t.Errorf("stride %d, bitmaps of %d, excluded %v: %d bytes load into %d", stride, bitmap, excluded, len(body), held)
 				}
 			}

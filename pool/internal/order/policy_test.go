@@ -125,3 +125,54 @@ func TestAReserveLeavesTheStackAlone(t *testing.T) {
 		t.Errorf("%d are stacked, after %d searches and %d slow releases", b.Stacked(), b.searches, b.refusals)
 	}
 }
+
+// A burst fills the stack to its budget, and a smaller budget takes the memory away.
+func TestBudgetBoundsTheStack(t *testing.T) {
+	const size = 1 << 17
+	b := newBench(Any, size)
+	for _, c := range []struct{ keys, covered, depth uint64 }{
+		{1 << 40, size, greatestDepth},
+		{8 * size, size, 4 * 8 * size / keysPerEntry},
+		{8*size - 1, size, 8*size/keysPerEntry - 1},
+		{100, 100, leastDepth},
+	} {
+		b.Detach()
+		b.Budget(c.keys, c.covered)
+		b.Start(Site{Window: b.taken.Windows()[0]}, 0)
+		for range size - 1 {
+			b.acquire()
+		}
+		for id := range uint64(size) {
+			if err := b.release(id); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if b.Stacked() != c.depth || b.Bytes() != 4*c.depth || b.Len() != 0 {
+			t.Errorf("%+v: %d are stacked in %d bytes, and %d in use", c, b.Stacked(), b.Bytes(), b.Len())
+		}
+	}
+}
+
+// The pocket is settled after each number of fresh keys, with and without a parked one.
+func TestSettleAtEveryPlace(t *testing.T) {
+	const size = (freshWords+2)*wordKeys + 5
+	for kind := Any; kind <= Lowest; kind++ {
+		for held := uint64(1); held < size; held++ {
+			b, parked := newBench(kind, size), held%3 == 0
+			for range held {
+				b.acquire()
+			}
+			inUse, next := held, held
+			if parked && b.release(held/2) == nil {
+				inUse, next = held-1, held/2
+			}
+			if b.release(held) == nil { // the refusal settles
+				t.Fatalf("%v: %d was released before it came", kind, held)
+			}
+			err := errors.Join(b.Check(), b.taken.Check(b.Unlisted()))
+			if err != nil || b.taken.Recount() != inUse || b.Len() != inUse || b.Peak() != held || b.acquire() != next {
+				t.Fatalf("%v after %d: %d bits, %d in use, peak %d; %v", kind, held, b.taken.Recount(), b.Len(), b.Peak(), err)
+			}
+		}
+	}
+}

@@ -122,7 +122,7 @@ func share(left, right *node, entries int) {
 func shift[E span.Span | node](left, right *[]E, keep int) {
 	l, r := *left, *right
 	if moved := keep - len(l); moved >= 0 {
-		*left = append(l, r[:moved]...)
+		*left = append(*left, r[:moved]...)
 		*right = r[:copy(r, r[moved:])]
 		clear(r[len(*right):])
 		return

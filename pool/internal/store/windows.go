@@ -50,11 +50,12 @@ func (s *Store) Cover(in span.Span, limit uint64) uint64 {
 	if in.To = min(in.To, limit); in.Empty() {
 		return in.From
 	}
-	if i > 0 && s.windows[i-1].Span().From == in.From {
+	switch {
+	case i > 0 && s.windows[i-1].Span().From == in.From:
 		i--
-	} else if len(s.windows) == MaxWindows || s.WindowAt(in.From) != nil {
+	case len(s.windows) == MaxWindows || s.WindowAt(in.From) != nil:
 		return in.From
-	} else {
+	default:
 		s.windows = slices.Insert(s.windows, i, s.open(in.From))
 	}
 	w := s.windows[i]

@@ -102,3 +102,32 @@ func TestLadderOfFullHeight(t *testing.T) {
 		}
 	}
 }
+
+// Each number of blocks is just short of another level, or just has it.
+func TestTallyOfManyLevels(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, blocks := range []uint64{1, 16, 17, 256, 257, 4096, 4097, 1 << 18} {
+		tally, counts := newTally(blocks), make([]uint64, blocks)
+		for range 2 * blocks {
+			block, count := random.Uint64N(blocks), random.Uint64N(3)*BlockKeys/2
+			tally.add(block, count-counts[block])
+			counts[block] = count
+		}
+		var sum uint64
+		for block := range blocks {
+			if got := tally.below(block); got != sum {
+				t.Fatalf("%d blocks: %d keys below %d, want %d", blocks, got, block, sum)
+			}
+			if counts[block] > 0 {
+				want := random.Uint64N(2) * (counts[block] - 1)
+				if got, rank := tally.find(sum + want); got != block || rank != want {
+					t.Fatalf("%d blocks: found %d in %d, want %d in %d", blocks, rank, got, want, block)
+				}
+			}
+			sum += counts[block]
+		}
+		if got := tally.below(blocks); got != sum {
+			t.Errorf("%d blocks: %d keys in all, want %d", blocks, got, sum)
+		}
+	}
+}
