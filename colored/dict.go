@@ -116,12 +116,13 @@ func (d *Dict) SetColor(x uint64, c Color) Color {
 // quickStore is store for when this one word and the counts tell what becomes of
 // the indexes. Most often the block had the new color already and keeps the old one.
 // Next most often the element is the only one of a color, whose block is set aside.
+// If that color has the blank code, no block is blank, so there is no lead to keep.
 func (d *Dict) quickStore(i, before, after uint64, from, to *class) (done bool) {
 	inline.Do(func() {
 		had, keeps := d.firstMatch(before, to.pattern), d.firstMatch(after, from.pattern)
 		if min(had, keeps) == 0 {
 			b := i / blockWords
-			if had == 0 && to.count != 0 || keeps == 0 && (from.count != 1 || from.aside != b || from.pattern == blankCode) {
+			if had == 0 && to.count != 0 || keeps == 0 && (from.count != 1 || from.aside != b) {
 				return
 			}
 			if had == 0 {
