@@ -68,7 +68,10 @@ func TestMoveAllToAStateJustEmptiedRewritesNothing(t *testing.T) {
 	if moved := s.MoveAll(0, 1); moved != 99 || s.colors.count(0) != 1 {
 		t.Errorf("%d values moved, and %d slots have their old color", moved, s.colors.count(0))
 	}
-	if _, ok := s.Pick(0); ok || s.Count(0) != 0 || s.Count(1) != 99 {
+	if s.Count(0) != 0 || s.Count(1) != 99 {
 		t.Errorf("the states have %d and %d values", s.Count(0), s.Count(1))
+	}
+	if _, ok := s.Pick(0); ok {
+		t.Error("Pick finds the vacated slot")
 	}
 }
