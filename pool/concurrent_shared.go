@@ -6,7 +6,6 @@ import (
 	"github.com/choicepool/choicepool/internal/nocopy"
 	"github.com/choicepool/choicepool/pool/internal/core"
 	"github.com/choicepool/choicepool/pool/internal/lanes"
-	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/waitq"
 )
 
@@ -69,94 +68,6 @@ func (s *shared) serve() {
 }
 
 func (s *shared) full() bool { return s.core.Len() == s.core.Cap() && s.core.Open() }
-
-// acquire inlines into the user's code, as release does. An atomic operation waits for
-// all that came before it, so the stores of a call would cost a fifth of the time.
-func (s *shared) acquire() (r order.Result) {
-	inline.Do(func() {
-		if set := s.lanes.Of(&s.core); set != nil {
-			hint := lanes.Hint()
-			if id, ok := set.TryAcquire(hint); ok {
-				r.ID = id
-			} else {
-				r = s.acquireMissed(set, hint)
-			}
-			return
-		}
-		if locked := s.mu.TryLock(); !locked || s.lanes.Active() != nil {
-			r = s.acquireAmongOthers(locked, lanes.Hint())
-			return
-		}
-		r = s.core.Hot().Acquire(func() order.Result { return s.acquireSlow() })
-		s.mu.Unlock()
-	})
-	return r
-}
-
-//go:noinline
-func (s *shared) acquireSlow() order.Result {
-	if s.settle(); s.full() {
-		return order.Result{Err: s.core.Room(1)}
-	}
-	return s.core.AcquireSlow()
-}
-
-// acquireMissed tries once more, since the hint may lead to another lane by now.
-func (s *shared) acquireMissed(set *lanes.Set, hint uint8) order.Result {
-	if id, ok := set.TryAcquire(hint); ok {
-		return order.Result{ID: id}
-	}
-	return s.acquireAmongOthers(s.mu.TryLock(), hint)
-}
-
-func (s *shared) acquireAmongOthers(locked bool, hint uint8) (r order.Result) {
-	s.arrive(locked)
-	var ok bool
-	if r.ID, ok = s.lanes.Acquire(hint); !ok {
-		r.ID, r.Err = s.core.Acquire()
-	}
-	s.mu.Unlock()
-	return r
-}
-
-func (s *shared) release(id uint64) (err error) {
-	inline.Do(func() {
-		if set := s.lanes.Of(&s.core); set != nil {
-			if !set.TryRelease(id) {
-				err = s.releaseMissed(set, id)
-			}
-			return
-		}
-		if locked := s.mu.TryLock(); !locked || s.lanes.Active() != nil || !s.waiters.Empty() {
-			err = s.releaseAmongOthers(locked, id)
-			return
-		}
-		err = s.core.Hot().Release(id, func(id uint64) error { return s.releaseSlow(id) })
-		s.mu.Unlock()
-	})
-	return err
-}
-
-//go:noinline
-func (s *shared) releaseSlow(id uint64) error {
-	s.settle()
-	return s.core.Release(id)
-}
-
-func (s *shared) releaseMissed(set *lanes.Set, id uint64) error {
-	if set.TryReleaseAgain(id) {
-		return nil
-	}
-	return s.releaseAmongOthers(s.mu.TryLock(), id)
-}
-
-func (s *shared) releaseAmongOthers(locked bool, id uint64) (err error) {
-	if s.arrive(locked); !s.lanes.Release(id) {
-		err = s.core.Release(id)
-	}
-	s.unlock()
-	return err
-}
 
 func (s *shared) reserve(id uint64) (err error) {
 	s.enter()

@@ -5,7 +5,7 @@ import "github.com/choicepool/choicepool/bench/harness"
 
 // Tables returns the benchmarks of pool.Concurrent.
 func Tables() []harness.Table {
-	return []harness.Table{largeTable(), smallTable(), procsTable(), waitTable(), latencyTable(), stallTable()}
+	return []harness.Table{largeTable(), smallTable(), batchTable(), procsTable(), waitTable(), latencyTable(), stallTable()}
 }
 
 // A column is a workload and how to make a design ready for it.

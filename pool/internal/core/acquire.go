@@ -23,10 +23,10 @@ func (p *Pool) Acquire() (uint64, error) {
 // AcquireSlow is Acquire when the policy has nothing at hand.
 func (p *Pool) AcquireSlow() (r order.Result) {
 	var ok bool
-	if p.policy.Kind() == order.Random {
-		r.ID, r.Err = p.draw()
-	} else if r.ID, ok = p.policy.Next(); !ok {
-		r.ID, r.Err = p.search()
+	if r.ID, ok = p.policy.TryDraw(); !ok {
+		if r.ID, ok = p.policy.Next(); !ok {
+			r.ID, r.Err = p.search()
+		}
 	}
 	p.done()
 	return r
@@ -43,6 +43,9 @@ func (p *Pool) search() (uint64, error) {
 		p.layout.Barred.TryRemove(key)
 		return p.chosen(key), nil
 	case p.policy.Kind() == order.Random:
+		if w := p.layout.Taken.WindowAt(keys.From); w != nil && w.Span() == keys && p.line.Delay()|p.excluded.Len() == 0 {
+			p.policy.DrawIn(w, p.origin)
+		}
 		return p.took(order.Draw(&p.layout.Taken, keys, keys.Len()-taken)), nil
 	}
 	p.policy.Detach()

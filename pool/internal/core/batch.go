@@ -52,6 +52,9 @@ func releaseEach[T ID](p *Pool, ids []T) error {
 
 //go:noinline
 func (p *Pool) settleAndRelease(id uint64) error {
+	if p.policy.TryPutBack(id) {
+		return nil
+	}
 	p.policy.Settle()
 	return p.Release(id)
 }

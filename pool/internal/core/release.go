@@ -1,7 +1,6 @@
 package core
 
 import (
-	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/pool/internal/span"
 )
 
@@ -28,7 +27,7 @@ func (p *Pool) Release(id uint64) error {
 	}
 	if near {
 		p.policy.Free(offset)
-	} else if p.policy.Kind() != order.Random || !p.putBack(key) {
+	} else if !p.policy.TryPutBack(id) {
 		return p.freeElsewhere(key)
 	}
 	p.done()

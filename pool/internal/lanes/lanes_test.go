@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -49,7 +50,11 @@ func (r *rig) acquire(hint uint8) (uint64, bool) {
 
 func (r *rig) release(id uint64) bool {
 	s := r.Active()
-	return s != nil && s.TryRelease(id) || r.Release(id) || r.pool.Release(id) == nil
+	return s != nil && releases(s, id) || r.Release(id) || r.pool.Release(id) == nil
+}
+
+func releases(s *Set, id uint64) bool {
+	return s.ReleaseOr(id, func() error { return errors.ErrUnsupported }) == nil
 }
 
 // churn acquires so many IDs and releases them, and returns them.
@@ -131,7 +136,7 @@ func TestClosedLanesRefuse(t *testing.T) {
 	s.Count()
 	_, acquired := s.TryAcquire(0)
 	_, known := s.TryInUse(id)
-	if acquired || known || s.TryRelease(id) || s.TryReleaseAgain(id) || TryAcquireN(s, 0, []uint64{}) || !s.InUse(id) {
+	if acquired || known || releases(s, id) || s.TryRelease(id) || TryAcquireN(s, 0, []uint64{}) || !s.InUse(id) {
 		t.Error("a closed lane served a call")
 	}
 }

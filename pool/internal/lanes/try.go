@@ -6,6 +6,7 @@ import (
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/lock"
 	"github.com/choicepool/choicepool/pool/internal/core"
+	"github.com/choicepool/choicepool/pool/internal/order"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -24,54 +25,56 @@ func (s *Set) moveOver(hint uint8, busy *lane) {
 	lock.Pause()
 }
 
-// TryAcquire takes an ID from the lane of a hint. It inlines, as TryRelease does.
-// Both give up on a busy lane: to go on after a wait, they would have to save their
-// registers before every try for the lock.
-func (s *Set) TryAcquire(hint uint8) (id uint64, ok bool) {
-	return inline.Call2(func() (uint64, bool) {
-		ln := s.hints[hint].Load()
-		if !ln.mu.TryLock() {
+// AcquireOr takes an ID from the lane of a hint, or else returns what missed does.
+//
+// It inlines, as ReleaseOr does. Both give up on a busy lane, and have no result to
+// test: either would make their caller save registers on the way that succeeds.
+func (s *Set) AcquireOr(hint uint8, missed func() order.Result) order.Result {
+	return inline.Call(func() order.Result {
+		switch ln := s.hints[hint].Load(); {
+		case !ln.mu.TryLock():
 			s.moveOver(hint, ln)
-			return 0, false
-		}
-		if ln.spent == ln.earned {
+		case ln.spent != ln.earned:
+			ln.spent++
+			id := ln.take()
 			ln.mu.Unlock()
-			return 0, false
+			return order.Result{ID: id}
+		default:
+			ln.mu.Unlock()
 		}
-		ln.spent++
-		id := ln.take()
-		ln.mu.Unlock()
-		return id, true
+		return missed()
 	})
 }
 
-// TryRelease frees an ID of an open lane.
-func (s *Set) TryRelease(id uint64) bool {
-	return inline.Call(func() bool {
+// ReleaseOr frees an ID of an open lane, or else returns what missed does.
+func (s *Set) ReleaseOr(id uint64, missed func() error) error {
+	return inline.Call(func() error {
 		w := s.place(id)
-		ln := w.owner.Load()
-		if ln == nil {
-			return false
-		}
-		if !ln.mu.TryLock() {
-			return false
-		}
-		// This spells out has, so that no result is kept in a register.
-		if ln.credit() >= ln.limit || w.owner.Load() != ln || w.base != baseOf(id) || !w.inUse(id) {
+		switch ln := w.owner.Load(); {
+		case ln == nil, !ln.mu.TryLock():
+		case ln.credit() >= ln.limit, w.owner.Load() != ln, w.base != baseOf(id), !w.inUse(id):
 			ln.mu.Unlock()
-			return false
+		default:
+			ln.earned++
+			ln.give(w, bit(id))
+			ln.mu.Unlock()
+			return nil
 		}
-		ln.earned++
-		ln.give(w, bit(id))
-		ln.mu.Unlock()
-		return true
+		return missed()
 	})
 }
 
-// TryReleaseAgain follows a TryRelease that failed, and waits for a busy lane.
+// TryAcquire is AcquireOr, and reports whether the lane served it.
+func (s *Set) TryAcquire(hint uint8) (id uint64, ok bool) {
+	ok = true
+	id = s.AcquireOr(hint, func() order.Result { ok = false; return order.Result{} }).ID
+	return id, ok
+}
+
+// TryRelease frees an ID of an open lane, and waits for that if it is busy.
 //
 //go:noinline
-func (s *Set) TryReleaseAgain(id uint64) bool { return TryReleaseN(s, []uint64{id}) }
+func (s *Set) TryRelease(id uint64) bool { return TryReleaseN(s, []uint64{id}) }
 
 // TryInUse reports whether an ID is in use, if an open lane knows.
 func (s *Set) TryInUse(id uint64) (inUse, known bool) {

@@ -97,7 +97,7 @@ func (p *Policy) dropHand() {
 
 // Detach lets go of the window. It must come before any window grows or shrinks.
 func (p *Policy) Detach() {
-	if p.window != nil {
+	if p.urn = nil; p.window != nil {
 		p.Drain()
 		p.dropHand()
 		p.Forget(p.Len(), p.position)

@@ -9,7 +9,7 @@
 //
 // Any parks and stacks what is released, up to a limit. Lowest only parks, an offset
 // below all that are free. Cyclic does neither, and its hand moves only upward.
-// Random never attaches.
+// Random never attaches, but may be given a window to draw in.
 package order
 
 import (
@@ -79,6 +79,8 @@ type Policy struct {
 	reach  uint64
 	barred []uint64
 	twin   *window.Window
+
+	urn *window.Window // see DrawIn
 
 	ceiling  uint64 // what may be parked or stacked lies below
 	position uint64 // the key to try first, unless Cyclic has a hand

@@ -85,7 +85,7 @@ func (w *Window) Try(in span.Span, randomWords int) uint64 {
 				if w.words[word] |= 1 << (offset % WordKeys); w.words[word] == Full {
 					w.Unlist(word)
 				}
-				w.tally.add(word/BlockWords, math.MaxUint32)
+				w.tally.add(word/BlockWords, math.MaxUint32) // one less
 				return w.base + offset
 			}
 		}

@@ -200,7 +200,9 @@ func (w *Window) TryRemove(key uint64) bool {
 		return false
 	}
 	w.words[word] &^= bit
-	w.List(word)
+	if w.listed[word/BlockWords]>>(word%BlockWords)&1 == 0 || w.Watched() {
+		w.List(word)
+	}
 	w.tally.add(word/BlockWords, 1)
 	return true
 }
