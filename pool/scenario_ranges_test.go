@@ -156,3 +156,26 @@ func TestRunsWhileThePoolChanges(t *testing.T) {
 		wantUsed(t, p, 0, 20, 250)
 	})
 }
+
+// After some calls, Random draws and frees in its window without asking what the range is.
+func TestRandomNoticesAChangedRange(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		p := must(open(k, 0, 63))
+		highest := func() (most int) {
+			for range 200 {
+				id := must(p.Acquire())
+				wantErr(t, nil, p.Release(id))
+				most = max(most, id)
+			}
+			return most
+		}
+		highest()
+		wantErr(t, nil, p.Exclude(5, 5))
+		wantErr(t, pool.ErrOutOfRange, p.Release(5))
+		wantErr(t, nil, p.Include(5, 5))
+		highest()
+		if wantErr(t, nil, p.Include(-64, -1), p.Resize(127)); highest() < 64 {
+			t.Error("no new ID comes")
+		}
+	}, pool.Random)
+}
