@@ -103,6 +103,22 @@ func TestSuccinctAtTheGreatestSize(t *testing.T) {
 	}
 }
 
+// These are the sizes that the package's doc gives.
+func TestSuccinctContainerSizes(t *testing.T) {
+	for _, c := range []struct {
+		from, to    int
+		least, most uint64
+	}{{2, 2, 192, 192}, {3, 3, 351, 351}, {4, 4, 480, 480}, {5, 5, 837, 837}, {6, 9, 1008, 1900}, {10, 16, 2790, 10080}} {
+		var sizes []uint64
+		for colors := c.from; colors <= c.to; colors++ {
+			sizes = append(sizes, containerSize(colors))
+		}
+		if slices.Min(sizes) != c.least || slices.Max(sizes) != c.most {
+			t.Errorf("%d to %d colors: containers of %v elements, want %d to %d", c.from, c.to, sizes, c.least, c.most)
+		}
+	}
+}
+
 // These are the sizes that docs/algorithms.md gives.
 func TestSuccinctHeaderSizes(t *testing.T) {
 	const n, starts = 1 << 20, 100
