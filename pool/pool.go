@@ -57,6 +57,9 @@ func (g *guarded) release(id uint64) error {
 
 //go:noinline
 func (g *guarded) acquireSlow() order.Result {
+	if id, ok := g.core.Hot().Step(); ok {
+		return order.Result{ID: id}
+	}
 	r := g.get().AcquireSlow()
 	g.core.Hot().Stock()
 	return r

@@ -77,6 +77,23 @@ func (p *Policy) Release(id uint64, slow func(id uint64) error) error {
 	})
 }
 
+// Step is the commonest case of Next under Lowest and Cyclic, in which the hand moves up to
+// a word that is partly in use. It needs no Settle before it, and no Stock after.
+func (p *Policy) Step() (id uint64, ok bool) {
+	if p.home != p || p.kind == Any || p.freshEnd > 0 || p.word == noWord {
+		return 0, false
+	}
+	word, ok := p.window.Pass(p.word)
+	if !ok {
+		return 0, false
+	}
+	offset := p.seize(word, 0)
+	if p.kind == Lowest {
+		p.setCeiling(offset + 1)
+	}
+	return p.firstID + offset, true
+}
+
 // Next follows an Acquire that found nothing at hand. It returns false if the order
 // has no more use for the window.
 func (p *Policy) Next() (id uint64, ok bool) {
@@ -114,13 +131,7 @@ func (p *Policy) Next() (id uint64, ok bool) {
 
 // grasp makes a word the hand, and takes its first clear bit past some low ones.
 func (p *Policy) grasp(word, behind uint64) (id uint64) {
-	// Adding one carries up to that bit, and leaves the word's own bits above it.
-	carried := p.words[word] | behind + 1
-	offset := word*wordKeys + lowestBit(carried)
-	p.words[word] |= carried
-	p.word, p.near, p.wordID, p.behind = word, word, p.firstID+word*wordKeys, carried^(carried-1)
-	p.counted++
-	p.high = max(p.high, p.counted)
+	offset := p.seize(word, behind)
 	if p.kind == Cyclic {
 		return p.firstID + offset
 	}
@@ -130,6 +141,19 @@ func (p *Policy) grasp(word, behind uint64) (id uint64) {
 		p.setCeiling(offset + 1)
 	}
 	return p.firstID + offset
+}
+
+// seize is the part of grasp that all orders share.
+func (p *Policy) seize(word, behind uint64) (offset uint64) {
+	return inline.Call(func() uint64 {
+		// Adding one carries up to that bit, and leaves the word's own bits above it.
+		carried := p.words[word] | behind + 1
+		p.words[word] |= carried
+		p.word, p.near, p.wordID, p.behind = word, word, p.firstID+word*wordKeys, carried^(carried-1)
+		p.counted++
+		p.high = max(p.high, p.counted)
+		return word*wordKeys + lowestBit(carried)
+	})
 }
 
 func (p *Policy) setCeiling(offset uint64) {

@@ -121,6 +121,29 @@ func (w *Window) closed(block uint64) {
 	}
 }
 
+// Pass unlists a word if it is full, and returns the next listed one if that has both
+// clear and set bits. The window must not have the index Choice.
+func (w *Window) Pass(word uint64) (next uint64, ok bool) {
+	block, bit := word/BlockWords, uint64(1)<<(word%BlockWords)
+	listed := w.listed[block]
+	if w.words[word] == Full {
+		listed &^= bit
+		w.listed[block] = listed
+	}
+	later := listed & -(bit << 1)
+	if later == 0 {
+		if listed == 0 {
+			w.ladder.remove(block)
+		}
+		if block, ok = w.ladder.next(block + 1); !ok {
+			return 0, false
+		}
+		later = w.listed[block]
+	}
+	next = block*BlockWords + lowestBit(later)
+	return next, w.words[next]+1 > 1
+}
+
 // NextWord returns the first word at or after the given one with a clear bit.
 func (w *Window) NextWord(word uint64) (uint64, bool) {
 	for word < uint64(len(w.words)) {
