@@ -36,10 +36,14 @@ func NewConcurrent[T ID](first, last T, opts ...Option) (*Concurrent[T], error) 
 
 // All is [Pool.All]. It holds no lock while the loop's body runs. Each ID was in
 // use just before it came, and none that stays in use is missed.
-func (p *Concurrent[T]) All() iter.Seq[T] { return eachID(p.state.nextRun, p.InUse) }
+func (p *Concurrent[T]) All() iter.Seq[T] {
+	return eachID(p.state.finder((*core.Pool).NextIDs), p.InUse)
+}
 
 // Runs is [Pool.Runs]. It holds no lock while the loop's body runs.
-func (p *Concurrent[T]) Runs() iter.Seq2[T, T] { return eachRun[T](p.state.nextRun) }
+func (p *Concurrent[T]) Runs() iter.Seq2[T, T] {
+	return eachRun[T](p.state.finder((*core.Pool).NextRun))
+}
 
 // Ranges is [Pool.Ranges]. It holds no lock while the loop's body runs.
 func (p *Concurrent[T]) Ranges() iter.Seq2[T, T] { return eachRun[T](p.state.nextRange) }

@@ -104,10 +104,13 @@ func (s *shared) count() (inUse, peak uint64) {
 	return s.core.Len(), s.core.Peak()
 }
 
-func (s *shared) nextRun(from uint64) (lo, hi uint64, ok bool) {
-	c := s.lock()
-	defer s.unlock()
-	return c.NextRun(from)
+// finder holds the whole pool for each search.
+func (s *shared) finder(next func(*core.Pool, uint64) (lo, hi uint64, ok bool)) finder {
+	return func(from uint64) (lo, hi uint64, ok bool) {
+		c := s.lock()
+		defer s.unlock()
+		return next(c, from)
+	}
 }
 
 func (s *shared) nextRange(from uint64) (lo, hi uint64, ok bool) {
