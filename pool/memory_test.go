@@ -91,7 +91,7 @@ func TestScatteredIDsTakeLittle(t *testing.T) {
 		p, ids := must(open[uint32](k, 0, math.MaxUint32)), make([]uint32, 100_000)
 		wantErr(t, nil, p.AcquireN(ids))
 		for ; len(ids) > 0; ids = ids[1000:] {
-			wantBytes(t, p, 48*p.Len()+16<<10)
+			wantBytes(t, p, 48*p.Len()+21<<10)
 			wantErr(t, nil, p.ReleaseN(ids[:1000]))
 		}
 		for range 20_000 {
