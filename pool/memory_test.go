@@ -22,6 +22,7 @@ func wantBytes[T pool.ID](t *testing.T, p subject[T], limit uint64) {
 
 func liveHeap() uint64 {
 	runtime.GC()
+	runtime.GC() // a sync.Pool keeps its contents through one
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return stats.HeapAlloc
