@@ -9,6 +9,7 @@ import (
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/input/trace"
+	"github.com/choicepool/choicepool/internal/invariants"
 )
 
 func TestReplayArenaText(t *testing.T) {
@@ -61,8 +62,10 @@ func TestReplayArenaRefusals(t *testing.T) {
 
 func TestReplayArenaOnGoroutines(t *testing.T) {
 	peak, _ := demand(trace.Server(3000).Ops)
-	if got := decodeRun[arenaReport](t, "", "replay", "-arena", "-goroutines", "1", "-ops", "3000"); got.Goroutines != 1 || got.PeakAskedWords != int(peak) {
-		t.Errorf("the generated workload peaks at %d words, but gave %+v", peak, got)
+	alone := decodeRun[arenaReport](t, "", "replay", "-arena", "-goroutines", "1", "-ops", "3000")
+	// The invariants tag sends one goroutine through all lanes, which report their peaks in steps.
+	if alone.Goroutines != 1 || !invariants.Enabled && alone.PeakAskedWords != int(peak) {
+		t.Errorf("the generated workload peaks at %d words, but gave %+v", peak, alone)
 	}
 	const kept = "Alloc(80000),\nAlloc(8),\nFree(1),\n"
 	if got := decodeRun[arenaReport](t, kept, "replay", "-arena", "-goroutines", "16", "-"); got.PeakAskedWords < 16*10_000 || got.Operations != 3 {
