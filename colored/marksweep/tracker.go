@@ -26,7 +26,7 @@ type Tracker struct {
 	running bool
 	epoch   uint64 // counts the calls that begin or end a cycle
 	grace   int
-	misses  missTable
+	misses  *missTable // a pointer keeps Tracker comparable
 }
 
 // NewTracker returns a tracker with n free IDs. Its limit is that of a
@@ -36,7 +36,7 @@ func NewTracker(n uint64) (*Tracker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w: %d IDs: %w", ErrBadSize, ErrTooLarge, n, err)
 	}
-	t := &Tracker{colors: colors}
+	t := &Tracker{colors: colors, misses: new(missTable)}
 	t.guard.Bind()
 	return t, nil
 }

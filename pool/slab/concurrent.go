@@ -3,82 +3,54 @@ package slab
 import (
 	"iter"
 
-	"github.com/choicepool/choicepool/internal/lock"
-	"github.com/choicepool/choicepool/pool/internal/waitq"
+	"github.com/choicepool/choicepool/internal/nocopy"
 )
 
 // A Concurrent is a [Slab] that is safe for all use from many goroutines. Each
 // call takes effect at one instant. It lends out no pointers: Get and the loops
-// give copies, and Update changes a value. Make one with [NewConcurrent]. The
-// methods of a copy panic, and the zero Concurrent is closed.
+// give copies, and Update changes a value. Make one with [NewConcurrent]. A
+// copy is the same slab, and the zero Concurrent is closed.
 //
 // Changes take turns under one lock. Get, State, Count, Len, Cap and the steps of
 // loops run side by side, except that the first few after a change take that lock
 // too. SetState, Transition and MoveAll do not count as changes for Get, Len and Cap.
 type Concurrent[T any] struct {
-	gate gate
-	slab Slab[T]
-	// waiters has a queue for each state, or is nil until someone waits. While the
-	// main lock is free, a state with waiters has no values.
-	waiters []waitq.Queue[State, Handle]
+	_      nocopy.Mark
+	shared *shared[T] // a pointer keeps Concurrent comparable
 }
 
 // NewConcurrent is like [New].
 func NewConcurrent[T any](capacity int, opts ...Option) (*Concurrent[T], error) {
-	c := new(Concurrent[T])
-	if err := c.slab.open(capacity, opts); err != nil {
+	s := new(shared[T])
+	if err := s.slab.open(capacity, opts); err != nil {
 		return nil, err
 	}
-	return c, nil
+	return &Concurrent[T]{shared: s}, nil
 }
 
-// refuseCopy comes before any lock, which may have been copied while it was held.
-func (c *Concurrent[T]) refuseCopy() { refuseCopy(&c.slab.guard, "slab.Concurrent") }
-
-func (c *Concurrent[T]) read(v view) *lock.Mutex {
-	c.refuseCopy()
-	return c.gate.read(v)
-}
-
-// lockStates lets the caller change colors, and nothing else.
-func (c *Concurrent[T]) lockStates() {
-	c.refuseCopy()
-	c.gate.main.Lock()
-	c.gate.exclude(statesView)
-}
-
-// lockSearch is lockStates for a caller that goes on to search a state.
-func (c *Concurrent[T]) lockSearch(in State) {
-	c.lockStates()
-	c.excludeForSearch(in)
-}
-
-// excludeForSearch keeps all readers away if the search will settle the recent
-// slots, which can take chunks out of use.
-func (c *Concurrent[T]) excludeForSearch(in State) {
-	if c.slab.recent.len > 0 && c.slab.misleads(in) {
-		c.gate.exclude(valuesView)
+// inside gives the zero Concurrent a closed slab.
+func (c *Concurrent[T]) inside() *shared[T] {
+	if c.shared == nil {
+		return new(shared[T])
 	}
-}
-
-func (c *Concurrent[T]) lockAll() {
-	c.lockStates()
-	c.gate.exclude(valuesView)
+	return c.shared
 }
 
 // Insert is like [Slab.Insert]. If a goroutine waits for state 0, it claims the
 // value before Insert returns.
 func (c *Concurrent[T]) Insert(v T) (Handle, error) {
-	c.lockAll()
-	h, err := c.slab.Insert(v)
-	c.unlockAfter(0)
+	s := c.inside()
+	s.lockAll()
+	h, err := s.slab.Insert(v)
+	s.unlockAfter(0)
 	return h, err
 }
 
 // Get returns a copy of h's value, or false if h is stale.
 func (c *Concurrent[T]) Get(h Handle) (v T, ok bool) {
-	held := c.read(valuesView)
-	if at := c.slab.find(h); at != nil {
+	s := c.inside()
+	held := s.gate.read(valuesView)
+	if at := s.slab.find(h); at != nil {
 		v, ok = at.value, true
 	}
 	held.Unlock()
@@ -88,11 +60,12 @@ func (c *Concurrent[T]) Get(h Handle) (v T, ok bool) {
 // Update calls change with h's value, or fails with [ErrStale]. The lock is held
 // meanwhile, so change must not call the slab's methods, nor keep the pointer.
 func (c *Concurrent[T]) Update(h Handle, change func(*T)) error {
-	c.lockAll()
-	defer c.gate.main.Unlock()
-	p, ok := c.slab.Get(h)
+	s := c.inside()
+	s.lockAll()
+	defer s.gate.main.Unlock()
+	p, ok := s.slab.Get(h)
 	if !ok {
-		return c.slab.refusal(h, 0)
+		return s.slab.refusal(h, 0)
 	}
 	change(p)
 	return nil
@@ -101,146 +74,126 @@ func (c *Concurrent[T]) Update(h Handle, change func(*T)) error {
 // Remove takes out the value of h and returns it, or false if h is stale. Of
 // several calls for one handle, only one succeeds.
 func (c *Concurrent[T]) Remove(h Handle) (T, bool) {
-	c.lockAll()
-	v, ok := c.slab.Remove(h)
-	c.gate.main.Unlock()
+	s := c.inside()
+	s.lockAll()
+	v, ok := s.slab.Remove(h)
+	s.gate.main.Unlock()
 	return v, ok
 }
 
 // State returns the state of h's value, or false if h is stale.
 func (c *Concurrent[T]) State(h Handle) (State, bool) {
-	defer c.read(statesView).Unlock()
-	return c.slab.State(h)
+	s := c.inside()
+	defer s.gate.read(statesView).Unlock()
+	return s.slab.State(h)
 }
 
 // SetState is like [Slab.SetState].
 func (c *Concurrent[T]) SetState(h Handle, to State) error {
-	c.lockStates()
-	err := c.slab.SetState(h, to)
-	c.unlockAfter(to)
+	s := c.inside()
+	s.lockStates()
+	err := s.slab.SetState(h, to)
+	s.unlockAfter(to)
 	return err
 }
 
 // Transition is like [Slab.Transition]. It checks and changes the state in one
 // step, so it can decide who gets a value.
 func (c *Concurrent[T]) Transition(h Handle, from, to State) error {
-	c.lockStates()
-	err := c.slab.Transition(h, from, to)
-	c.unlockAfter(to)
+	s := c.inside()
+	s.lockStates()
+	err := s.slab.Transition(h, from, to)
+	s.unlockAfter(to)
 	return err
 }
 
 // Pick is like [Slab.Pick]. Other goroutines may pick the same value: to have one
 // to yourself, use Claim.
 func (c *Concurrent[T]) Pick(in State) (Handle, bool) {
-	c.lockSearch(in)
-	defer c.gate.main.Unlock()
-	return c.slab.Pick(in)
+	s := c.inside()
+	s.lockSearch(in)
+	defer s.gate.main.Unlock()
+	return s.slab.Pick(in)
 }
 
 // Claim is like [Slab.Claim]. If the two states differ, no other goroutine gets the
 // same value until it has come back to the state from.
 func (c *Concurrent[T]) Claim(from, to State) (Handle, bool) {
-	c.lockSearch(from)
-	h, ok := c.slab.Claim(from, to)
-	c.unlockAfter(to)
+	s := c.inside()
+	s.lockSearch(from)
+	h, ok := s.slab.Claim(from, to)
+	s.unlockAfter(to)
 	return h, ok
 }
 
 // MoveAll is like [Slab.MoveAll].
 func (c *Concurrent[T]) MoveAll(from, to State) int {
-	c.lockStates()
-	moved := c.slab.MoveAll(from, to)
-	c.unlockAfter(to)
+	s := c.inside()
+	s.lockStates()
+	moved := s.slab.MoveAll(from, to)
+	s.unlockAfter(to)
 	return moved
 }
 
 // Count returns the number of values in a state, and 0 for a state out of range.
 func (c *Concurrent[T]) Count(in State) int {
-	defer c.read(statesView).Unlock()
-	return c.slab.Count(in)
+	s := c.inside()
+	defer s.gate.read(statesView).Unlock()
+	return s.slab.Count(in)
 }
 
 // Len returns the number of values.
 func (c *Concurrent[T]) Len() int {
-	defer c.read(valuesView).Unlock()
-	return c.slab.Len()
+	s := c.inside()
+	defer s.gate.read(valuesView).Unlock()
+	return s.slab.Len()
 }
 
 // Cap returns the capacity that the slab was made with.
 func (c *Concurrent[T]) Cap() int {
-	defer c.read(valuesView).Unlock()
-	return c.slab.Cap()
+	s := c.inside()
+	defer s.gate.read(valuesView).Unlock()
+	return s.slab.Cap()
 }
 
 // String describes the slab in one line, without its values.
 func (c *Concurrent[T]) String() string {
-	defer c.read(valuesView).Unlock()
-	return "slab.Concurrent" + c.slab.summary()
+	s := c.inside()
+	defer s.gate.read(valuesView).Unlock()
+	return "slab.Concurrent" + s.slab.summary()
 }
 
 // All is like [Slab.All], with copies. No lock is held while the loop's body
 // runs, so the body may call any method, and its value may be gone already.
-func (c *Concurrent[T]) All() iter.Seq2[Handle, T] { return c.loop(anyState) }
+func (c *Concurrent[T]) All() iter.Seq2[Handle, T] { return c.inside().loop(anyState) }
 
 // InState is like All for the values in one state; see [Slab.InState].
-func (c *Concurrent[T]) InState(in State) iter.Seq2[Handle, T] { return c.loop(filter(in)) }
-
-func (c *Concurrent[T]) loop(f filter) iter.Seq2[Handle, T] {
-	return func(yield func(Handle, T) bool) {
-		for w := c.startWalk(f); w.unplanned; {
-			c.plan(&w)
-			for at, ok := c.step(&w); ok; at, ok = c.step(&w) {
-				if !yield(Handle(at.tag^c.slab.salt), at.value) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func (c *Concurrent[T]) startWalk(f filter) walk {
-	defer c.read(statesView).Unlock()
-	return c.slab.startWalk(f)
-}
-
-func (c *Concurrent[T]) plan(w *walk) {
-	if !w.planSweep() {
-		c.lockAll()
-		defer c.gate.main.Unlock()
-		c.slab.planListing(w)
-	}
-}
-
-func (c *Concurrent[T]) step(w *walk) (slot[T], bool) {
-	defer c.read(statesView).Unlock()
-	if at := c.slab.step(w); at != nil {
-		return *at, true
-	}
-	return slot[T]{}, false
-}
+func (c *Concurrent[T]) InState(in State) iter.Seq2[Handle, T] { return c.inside().loop(filter(in)) }
 
 // Clear is like [Slab.Clear]. Those who wait go on waiting.
 func (c *Concurrent[T]) Clear() {
-	c.lockAll()
-	defer c.gate.main.Unlock()
-	c.slab.Clear()
+	s := c.inside()
+	s.lockAll()
+	defer s.gate.main.Unlock()
+	s.slab.Clear()
 }
 
 // Shrink is like [Slab.Shrink].
 func (c *Concurrent[T]) Shrink() {
-	c.lockAll()
-	defer c.gate.main.Unlock()
-	c.slab.Shrink()
+	s := c.inside()
+	s.lockAll()
+	defer s.gate.main.Unlock()
+	s.slab.Shrink()
 }
 
 // Close is like [Slab.Close]. Those who wait get [ErrClosed].
 func (c *Concurrent[T]) Close() error {
-	c.lockAll()
-	defer c.gate.main.Unlock()
-	for i := range c.waiters {
-		c.waiters[i].FailAll(ErrClosed)
+	s := c.inside()
+	s.lockAll()
+	defer s.gate.main.Unlock()
+	for i := range s.waiters {
+		s.waiters[i].FailAll(ErrClosed)
 	}
-	c.waiters = nil
-	return c.slab.Close()
+	s.waiters = nil
+	return s.slab.Close()
 }

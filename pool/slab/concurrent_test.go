@@ -46,7 +46,7 @@ func TestEachValueIsClaimedOnce(t *testing.T) {
 	const values = 2000
 	c, err := NewConcurrent[int](values, WithStates(2))
 	must(t, err)
-	fill(t, &c.slab, values)
+	fill(t, &c.shared.slab, values)
 	var claimed, removed atomic.Int64
 	inParallel(8, func(int) {
 		for h, ok := c.Pick(0); ok; h, ok = c.Pick(0) {
@@ -69,7 +69,7 @@ func TestOverlappingLoopsSeeWhatStays(t *testing.T) {
 	for _, stayers := range []int{10, 500, 6000} {
 		c, err := NewConcurrent[int](20000)
 		must(t, err)
-		fill(t, &c.slab, stayers)
+		fill(t, &c.shared.slab, stayers)
 		inParallel(8, func(int) {
 			seen := make([]int, stayers)
 			for _, v := range c.All() {
@@ -110,15 +110,15 @@ func TestCloseAmongCalls(t *testing.T) {
 func TestPanicInUpdateFreesTheLock(t *testing.T) {
 	c, err := NewConcurrent[int](1)
 	must(t, err)
-	h := fill(t, &c.slab, 1)[0]
+	h := fill(t, &c.shared.slab, 1)[0]
 	func() {
 		defer func() { _ = recover() }()
 		_ = c.Update(h, func(*int) { panic("in the caller's code") })
 	}()
-	if !c.gate.main.TryLock() {
+	if !c.shared.gate.main.TryLock() {
 		t.Fatal("the lock is still held")
 	}
-	c.gate.main.Unlock()
+	c.shared.gate.main.Unlock()
 	c.Clear()
 	wantError(t, c.Update(h, func(*int) { t.Error("called for a stale handle") }), ErrStale)
 }
@@ -160,32 +160,32 @@ func openLanes(g *gate) {
 func TestReadsNeedNoSharedLock(t *testing.T) {
 	c, err := NewConcurrent[int](10, WithStates(2))
 	must(t, err)
-	h := fill(t, &c.slab, 1)[0]
-	c.gate.makeLanes()
+	h := fill(t, &c.shared.slab, 1)[0]
+	c.shared.gate.makeLanes()
 	for range calmReads + 1 {
-		c.read(valuesView).Unlock()
+		c.shared.gate.read(valuesView).Unlock()
 	}
-	if len(c.gate.opened[valuesView]) == 0 {
+	if len(c.shared.gate.opened[valuesView]) == 0 {
 		t.Error("reads open no lane")
 	}
 
-	openLanes(&c.gate)
-	other := c.read(statesView) // a reader that has stalled
-	c.gate.main.Lock()
+	openLanes(&c.shared.gate)
+	other := c.shared.gate.read(statesView) // a reader that has stalled
+	c.shared.gate.main.Lock()
 	_, got := c.Get(h)
 	_, hasState := c.State(h)
 	for range c.All() {
 		got = got && c.Len() == 1 && c.Cap() == 10 && c.Count(0) == 1
 	}
-	c.gate.main.Unlock()
+	c.shared.gate.main.Unlock()
 	other.Unlock()
 
 	must(t, c.Transition(h, 0, 1))
-	c.gate.main.Lock()
+	c.shared.gate.main.Lock()
 	if _, still := c.Get(h); !got || !hasState || !still {
 		t.Error("a read has failed")
 	}
-	c.gate.main.Unlock()
+	c.shared.gate.main.Unlock()
 }
 
 func TestReadersNeverSeeHalfAChange(t *testing.T) {
@@ -204,7 +204,7 @@ func TestReadersNeverSeeHalfAChange(t *testing.T) {
 			runtime.Gosched()
 		}
 		for round := 0; id == 0 && round < 300; round++ {
-			openLanes(&c.gate)
+			openLanes(&c.shared.gate)
 			wantError(t, c.Update(h, func(v *[32]int) {
 				for i := range v {
 					if v[i]++; i == 16 {
@@ -221,9 +221,9 @@ func TestReadersNeverSeeHalfAChange(t *testing.T) {
 			for _, p := range passing {
 				c.Remove(p)
 			}
-			openLanes(&c.gate)
+			openLanes(&c.shared.gate)
 			c.Claim(0, 1)
-			openLanes(&c.gate)
+			openLanes(&c.shared.gate)
 			c.MoveAll(1, 0)
 		}
 		done.Store(true)

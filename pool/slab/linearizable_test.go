@@ -186,7 +186,7 @@ func TestConcurrentIsLinearizable(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, uint64(id)))
 			for i := range calls {
 				if seed%2 == 0 && i%4 == 0 {
-					openLanes(&c.gate)
+					openLanes(&c.shared.gate)
 				}
 				began := clock.Inc()
 				if random.IntN(3) == 0 {

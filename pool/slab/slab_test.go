@@ -280,7 +280,7 @@ func TestZeroHandleIsNeverGivenOut(t *testing.T) {
 func TestRefusalsAllocateAtMostOnce(t *testing.T) {
 	c, err := NewConcurrent[int](2, WithStates(3))
 	must(t, err)
-	h := fill(t, &c.slab, 1)[0]
+	h := fill(t, &c.shared.slab, 1)[0]
 	for _, row := range []struct {
 		handle   Handle
 		from, to State
@@ -308,34 +308,52 @@ func copyOf[S any](original *S) *S {
 	return twin
 }
 
-func TestEveryMethodOfACopyPanics(t *testing.T) {
-	c, err := NewConcurrent[int](10, WithStates(2))
-	must(t, err)
-	s := newSlab[int](t, 10, 2)
-	c.gate.main.Lock() // a copy must not wait for the lock that it took along
-	for name, twin := range map[string]reflect.Value{"Slab": reflect.ValueOf(copyOf(s)), "Concurrent": reflect.ValueOf(copyOf(c))} {
-		for i := range twin.NumMethod() {
-			t.Run(name+"."+twin.Type().Method(i).Name, func(t *testing.T) {
-				defer func() {
-					if got := fmt.Sprint(recover()); !strings.Contains(got, "slab."+name+" was copied") {
-						t.Errorf("panic: %s", got)
-					}
-				}()
-				method := twin.Method(i)
-				arguments := make([]reflect.Value, method.Type().NumIn())
-				for j := range arguments {
-					if arguments[j] = reflect.Zero(method.Type().In(j)); arguments[j].Kind() == reflect.Interface {
-						arguments[j] = reflect.ValueOf(t.Context())
-					}
+func TestEveryMethodOfACopiedSlabPanics(t *testing.T) {
+	twin := reflect.ValueOf(copyOf(newSlab[int](t, 10, 2)))
+	for i := range twin.NumMethod() {
+		t.Run(twin.Type().Method(i).Name, func(t *testing.T) {
+			defer func() {
+				if got := fmt.Sprint(recover()); !strings.Contains(got, "slab.Slab was copied") {
+					t.Errorf("panic: %s", got)
 				}
-				if results := method.Call(arguments); len(results) == 1 && results[0].Kind() == reflect.Func {
-					for range results[0].Seq2() {
-						break
-					}
+			}()
+			method := twin.Method(i)
+			arguments := make([]reflect.Value, method.Type().NumIn())
+			for j := range arguments {
+				arguments[j] = reflect.Zero(method.Type().In(j))
+			}
+			if results := method.Call(arguments); len(results) == 1 && results[0].Kind() == reflect.Func {
+				for range results[0].Seq2() {
+					break
 				}
-			})
-		}
+			}
+		})
 	}
+}
+
+func TestACopiedConcurrentIsTheSameSlab(t *testing.T) {
+	c, err := NewConcurrent[int](1)
+	must(t, err)
+	twin := copyOf(c)
+	h, err := c.Insert(7)
+	must(t, err)
+	_, err = twin.Insert(8)
+	wantError(t, err, ErrFull)
+	if v, ok := twin.Remove(h); !ok || v != 7 || c.Len() != 0 {
+		t.Errorf("the copy removes %d, %t, and leaves %d", v, ok, c.Len())
+	}
+}
+
+func TestTheZeroConcurrentIsClosed(t *testing.T) {
+	var c Concurrent[int]
+	_, err := c.Insert(1)
+	wantError(t, err, ErrClosed)
+	_, err = c.ClaimWait(t.Context(), 0, 0)
+	wantError(t, err, ErrClosed)
+	for h := range c.All() {
+		t.Errorf("it holds %#x", h)
+	}
+	must(t, c.Close())
 }
 
 func TestPrintsOneLine(t *testing.T) {

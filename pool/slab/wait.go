@@ -15,45 +15,46 @@ import (
 // changed nothing. If a value arrives at the same moment, it may return that,
 // without error.
 func (c *Concurrent[T]) ClaimWait(ctx context.Context, from, to State) (Handle, error) {
+	s := c.inside()
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	c.lockSearch(from)
-	if h, ok := c.slab.Claim(from, to); ok {
-		c.unlockAfter(to)
+	s.lockSearch(from)
+	if h, ok := s.slab.Claim(from, to); ok {
+		s.unlockAfter(to)
 		return h, nil
 	}
-	if highest := max(from, to); !c.slab.has(highest) {
-		defer c.gate.main.Unlock()
-		return 0, c.slab.refusal(0, highest)
+	if highest := max(from, to); !s.slab.has(highest) {
+		defer s.gate.main.Unlock()
+		return 0, s.slab.refusal(0, highest)
 	}
-	if c.waiters == nil {
-		c.waiters = make([]waitq.Queue[State, Handle], c.slab.states)
+	if s.waiters == nil {
+		s.waiters = make([]waitq.Queue[State, Handle], s.slab.states)
 	}
-	return c.waiters[from].Wait(ctx, &c.gate.main, to)
+	return s.waiters[from].Wait(ctx, &s.gate.main, to)
 }
 
 // unlockAfter ends a change that may have brought values into a state.
-func (c *Concurrent[T]) unlockAfter(entered State) {
-	if int(entered) < len(c.waiters) && !c.waiters[entered].Empty() {
-		c.serve(entered)
+func (s *shared[T]) unlockAfter(entered State) {
+	if int(entered) < len(s.waiters) && !s.waiters[entered].Empty() {
+		s.serve(entered)
 	}
-	c.gate.main.Unlock()
+	s.gate.main.Unlock()
 }
 
 // serve hands the values of a state to its waiters. Each takes its value to a
 // state that may have waiters too.
-func (c *Concurrent[T]) serve(from State) {
-	for q := &c.waiters[from]; !q.Empty(); {
+func (s *shared[T]) serve(from State) {
+	for q := &s.waiters[from]; !q.Empty(); {
 		to := q.Front()
-		c.excludeForSearch(from)
-		h, ok := c.slab.Claim(from, to)
+		s.excludeForSearch(from)
+		h, ok := s.slab.Claim(from, to)
 		if !ok {
 			return
 		}
 		q.Serve(h, nil)
 		if to != from {
-			c.serve(to)
+			s.serve(to)
 		}
 	}
 }

@@ -46,10 +46,10 @@ func inBubble(t *testing.T, test func(t *testing.T, c *Concurrent[int], handles 
 	synctest.Test(t, func(t *testing.T) {
 		c, err := NewConcurrent[int](10, WithStates(4))
 		must(t, err)
-		handles := fill(t, &c.slab, 3)
+		handles := fill(t, &c.shared.slab, 3)
 		c.MoveAll(0, 2)
 		test(t, c, handles)
-		must(t, c.slab.fault())
+		must(t, c.shared.slab.fault())
 	})
 }
 
@@ -132,7 +132,7 @@ func TestNoValueIsLostOrSharedAmongImpatientBorrowers(t *testing.T) {
 	const values = 3
 	c, err := NewConcurrent[int](values, WithStates(2))
 	must(t, err)
-	fill(t, &c.slab, values)
+	fill(t, &c.shared.slab, values)
 	var borrowed [values]atomic.Bool
 	inParallel(16, func(id int) {
 		for range 300 {
