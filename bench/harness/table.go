@@ -19,11 +19,10 @@
 //
 // # Time budget
 //
-// All tables together run in about eight minutes. With the default [Options] a
+// All tables together run in a quarter of an hour. With the default [Options] a
 // cell costs its Prepare and 0.1 s, or up to 1 s and one Run if its Run is slow.
-// A table should take at most 15 s and the tables of a package at most 40 s;
-// the pool's, being the headline, may take 180 s. The command prints what each
-// table took. Describing a table must cost nothing: build inputs in Prepare.
+// A table should take at most 15 s, unless its size is its point. The command prints
+// what each table took. Describing a table must cost nothing: build inputs in Prepare.
 package harness
 
 import (

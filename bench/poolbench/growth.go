@@ -77,6 +77,8 @@ func growthMemoryTable() harness.Table {
 				return heldAfter(math.MaxUint32, pool.Cyclic, func(p *pool.Pool[uint32]) { acquireMany(p, 1); pairs(p, scale<<30) })
 			}),
 			row("ReserveRange of 2^31", func(scale int) float64 {
+				// A process's first snapshot also makes the checksum's table, which is not the pool's.
+				reserveAndSave(newPool[uint64](1<<40, pool.Any), 1)
 				return heldAfter(1<<40, pool.Any, func(p *pool.Pool[uint64]) { reserveAndSave(p, scale) })
 			}),
 			row("The snapshot of that", func(scale int) float64 {
