@@ -44,7 +44,7 @@ linters:
               desc: system calls are the job of unsafewords
         # The layers of docs/development.md, from the bottom up.
         under-everything:
-          files: ["**/internal/testkit/**", "**/internal/input/**", "**/unsafewords/**", "**/internal/inline/**", "**/internal/invariants/**", "**/internal/units/**", "**/internal/lock/**", "!$test"]
+          files: ["**/internal/testkit/**", "**/internal/input/**", "**/unsafewords/**", "**/internal/inline/**", "**/internal/invariants/**", "**/internal/units/**", "**/internal/lock/**", "**/internal/refusal/**", "!$test"]
           deny:
             - { pkg: github.com/choicepool/choicepool/choice, desc: imports point down the layout }
             - { pkg: github.com/choicepool/choicepool/arena, desc: imports point down the layout }

@@ -2,6 +2,7 @@ package arena
 
 import (
 	"github.com/choicepool/choicepool/internal/inline"
+	"github.com/choicepool/choicepool/internal/refusal"
 )
 
 // maxAlignBytes is what the first word of an arena is aligned to.
@@ -71,7 +72,7 @@ func (l *lane) allocSlowly(words int, zeroed bool) ([]uint64, error) {
 
 func (l *lane) allocAligned(words, alignBytes int) ([]uint64, error) {
 	if !l.closed() && (alignBytes < 1 || alignBytes > maxAlignBytes || alignBytes&(alignBytes-1) != 0) {
-		return nil, refuse(ErrBadSize, "an alignment of %[1]d bytes is not a power of two up to %[2]d", alignBytes, maxAlignBytes)
+		return nil, refusal.New(ErrBadSize, "an alignment of %[1]d bytes is not a power of two up to %[2]d", alignBytes, maxAlignBytes)
 	}
 	return l.allocOther(request{words: words, align: max(alignBytes/8, 1)})
 }
@@ -100,9 +101,9 @@ func (l *lane) checkSize(words int) error {
 	case l.closed():
 		return ErrClosed
 	case words < 0:
-		return refuse(ErrBadSize, "%[1]d words, the least is 0", words)
+		return refusal.New(ErrBadSize, "%[1]d words, the least is 0", words)
 	case words > MaxWords:
-		return refuse(ErrBadSize, "%[1]d words, the capacity is %[2]d", words, l.store.budget.capacity).and(ErrExhausted)
+		return refusal.New(ErrBadSize, "%[1]d words, the capacity is %[2]d", words, l.store.budget.capacity).And(ErrExhausted)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/choicepool/choicepool/internal/inline"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/refusal"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -123,10 +124,10 @@ func (l *lane) whyNoBlock(block []uint64) error {
 	offset, ok := unsafewords.Offset(l.words, block)
 	switch {
 	case !ok:
-		return refuse(ErrBadBlock, "a slice of %[1]d words lies outside this arena", len(block))
+		return refusal.New(ErrBadBlock, "a slice of %[1]d words lies outside this arena", len(block))
 	case len(block) != cap(block):
-		return refuse(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d words", offset, len(block), cap(block))
+		return refusal.New(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d words", offset, len(block), cap(block))
 	}
-	return refuse(ErrBadBlock, "no block of %[1]d words starts at offset %[2]d: it is already free, or the slice is only part of one",
+	return refusal.New(ErrBadBlock, "no block of %[1]d words starts at offset %[2]d: it is already free, or the slice is only part of one",
 		len(block), offset)
 }

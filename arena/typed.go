@@ -3,6 +3,7 @@ package arena
 import (
 	"reflect"
 
+	"github.com/choicepool/choicepool/internal/refusal"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -39,11 +40,11 @@ func makeIn[T any](a allocator, n int) ([]T, error) {
 	case a.words() == nil:
 		return nil, ErrClosed
 	case unsafewords.HasPointers[T]():
-		return nil, refuse(ErrPointers, "%[4]v").about(t)
+		return nil, refusal.New[int](ErrPointers, "%[4]v").About(t)
 	case n < 0:
-		return nil, refuse(ErrBadSize, "%[1]d values of %[4]v, the least is 0", n).about(t)
+		return nil, refusal.New(ErrBadSize, "%[1]d values of %[4]v, the least is 0", n).About(t)
 	case size > 0 && uint64(n) > uint64(MaxWords)*8/size:
-		return nil, refuse(ErrBadSize, "%[1]d values of %[4]v, the capacity is %[2]d words", n, a.Stats().Capacity).about(t).and(ErrExhausted)
+		return nil, refusal.New(ErrBadSize, "%[1]d values of %[4]v, the capacity is %[2]d words", n, a.Stats().Capacity).About(t).And(ErrExhausted)
 	}
 	block, err := a.Alloc(int(wordsFor[T](n)))
 	if err != nil {
@@ -60,9 +61,9 @@ func releaseIn[T any](a allocator, s []T) error {
 	offset, ok := unsafewords.Offset(all, s)
 	switch {
 	case !ok || words > uint64(len(all)-offset):
-		return refuse(ErrBadBlock, "a slice of %[1]d values starts on no word of this arena", len(s))
+		return refusal.New(ErrBadBlock, "a slice of %[1]d values starts on no word of this arena", len(s))
 	case len(s) != cap(s):
-		return refuse(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d values", offset, len(s), cap(s))
+		return refusal.New(ErrBadBlock, "the slice at offset %[1]d was cut to %[2]d of its %[3]d values", offset, len(s), cap(s))
 	}
 	return a.Free(cut(all, offset, int(words)))
 }

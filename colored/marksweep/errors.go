@@ -27,22 +27,4 @@ var (
 	ErrClosed = errors.New("marksweep: closed")
 )
 
-// A refusalError puts off its formatting, so that a refused call allocates once.
-type refusalError[T int | uint64] struct {
-	sentinel error
-	format   string // for a and b; "%[1]d" leaves b out
-	a        T
-	b        uint64
-}
-
-func refuse[T int | uint64](sentinel error, format string, a T, b uint64) error {
-	return &refusalError[T]{sentinel, format, a, b}
-}
-
-func (e *refusalError[T]) Error() string {
-	return e.sentinel.Error() + ": " + fmt.Sprintf(e.format, e.a, e.b)
-}
-
-func (e *refusalError[T]) Unwrap() error { return e.sentinel }
-
 var errNilRef = fmt.Errorf("%w: nil", ErrStale)

@@ -1,5 +1,7 @@
 package marksweep
 
+import "github.com/choicepool/choicepool/internal/refusal"
+
 // Alive reports whether r names an object that no cycle has condemned. An
 // unreachable object is alive until a cycle finds it so.
 func (h *Heap) Alive(r Ref) bool { return h.find(r) != nil }
@@ -61,7 +63,7 @@ func (h *Heap) RemoveRoot(r Ref) error {
 		return h.stale(r)
 	}
 	if o.roots == 0 {
-		return refuse(ErrNotRoot, "%#[1]x", uint64(r), 0)
+		return refusal.New(ErrNotRoot, "%#[1]x", uint64(r))
 	}
 	if o.roots--; o.roots == 0 {
 		h.roots.SetColor(h.slotOf(r), notRoot)
@@ -94,7 +96,7 @@ func (h *Heap) field(r Ref, i int) (*uint64, error) {
 		return nil, h.stale(r)
 	}
 	if uint(i) >= uint(o.fields) {
-		return nil, refuse(ErrOutOfRange, "field %d of an object with %d", i, uint64(o.fields))
+		return nil, refusal.New(ErrOutOfRange, "field %[1]d of an object with %[2]d", i, int(o.fields))
 	}
 	return &h.fieldsOf(o)[i], nil
 }
@@ -107,5 +109,5 @@ func (h *Heap) stale(r Ref) error {
 	case r == 0:
 		return errNilRef
 	}
-	return refuse(ErrStale, "%#[1]x", uint64(r), 0)
+	return refusal.New(ErrStale, "%#[1]x", uint64(r))
 }

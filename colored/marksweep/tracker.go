@@ -5,6 +5,7 @@ import (
 
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/internal/nocopy"
+	"github.com/choicepool/choicepool/internal/refusal"
 )
 
 // A Tracker hands out the IDs 0..n-1 and takes back those that have leaked.
@@ -89,7 +90,7 @@ func (t *Tracker) Acquire() (uint64, error) {
 func (t *Tracker) Reserve(id uint64) error {
 	switch {
 	case t.InUse(id):
-		return refuse(ErrInUse, "%[1]d", id, 0)
+		return refusal.New(ErrInUse, "%[1]d", id)
 	case t.closed() || id >= t.colors.Universe():
 		return t.notInUse(id)
 	}
@@ -128,9 +129,9 @@ func (t *Tracker) notInUse(id uint64) error {
 	case t.closed():
 		return ErrClosed
 	case id >= t.colors.Universe():
-		return refuse(ErrOutOfRange, "ID %d of a tracker with %d", id, t.colors.Universe())
+		return refusal.New(ErrOutOfRange, "ID %[1]d of a tracker with %[2]d", id, t.colors.Universe())
 	}
-	return refuse(ErrNotInUse, "%[1]d", id, 0)
+	return refusal.New(ErrNotInUse, "%[1]d", id)
 }
 
 // InUse reports whether id has been acquired or reserved, and neither released nor swept.
