@@ -20,9 +20,7 @@ func ToKubernetes(used iter.Seq[span.Span]) []byte {
 	data := []byte{}
 	for run := range used {
 		data = append(data, make([]byte, int((run.To+63)/64*8)-len(data))...)
-		for word := run.From / 64; word*64 < run.To; word++ {
-			le.PutUint64(data[word*8:], le.Uint64(data[word*8:])|run.Mask(word))
-		}
+		setBits(data, run)
 	}
 	slices.Reverse(data)
 	for len(data) > 0 && data[0] == 0 {

@@ -123,12 +123,15 @@ func (w *writer) bitmap(hull span.Span, size uint64) {
 	at := len(w.out)
 	w.out = append(w.out, make([]byte, size+8)...) // with room for a whole last word
 	for _, run := range w.group {
-		run = run.Shift(-hull.From)
-		for word := run.From / 64; word*64 < run.To; word++ {
-			bytes := w.out[at+int(word)*8:]
-			le.PutUint64(bytes, le.Uint64(bytes)|run.Mask(word))
-		}
+		setBits(w.out[at:], run.Shift(-hull.From))
 	}
 	w.out, w.end = w.out[:at+int(size)], hull.To
 	w.flushIfFull()
+}
+
+// setBits sets a run in a little-endian bitmap, which must have all of the run's last word.
+func setBits(bitmap []byte, run span.Span) {
+	for word := run.From / 64; word*64 < run.To; word++ {
+		le.PutUint64(bitmap[word*8:], le.Uint64(bitmap[word*8:])|run.Mask(word))
+	}
 }

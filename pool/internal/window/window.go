@@ -241,13 +241,12 @@ func (w *Window) set(word, mask uint64) (changed bool) {
 	return mask&^was != 0
 }
 
-func (w *Window) unset(word, mask uint64) (changed bool) {
+func (w *Window) unset(word, mask uint64) {
 	was := w.words[word]
 	w.words[word] = was &^ mask
 	if w.List(word); w.tally != nil {
 		w.tally.add(word/BlockWords, ones(mask&was))
 	}
-	return mask&was != 0
 }
 
 // NextSet returns the first set key of a span, or its end. It scans the words.
