@@ -53,8 +53,11 @@ func TestAMemberThatIsCutOffStopsBeforeItsBlockMoves(t *testing.T) {
 	lost := p.Lost()
 	network.Set(loopback.Silence)
 	heir := newMember(r, r.client, 1, 10, WithBlock(10))
-	<-lost // nothing but the timer closes it here
 	inherited, token := inherit(r, heir)
+	if left := p.member.lease.left(); left > 0 {
+		t.Errorf("the block moved with %v of the lease left", left)
+	}
+	<-lost // nothing but the timer closes it here
 	if token <= old {
 		t.Errorf("token %d after %d", token, old)
 	}
