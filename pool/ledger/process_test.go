@@ -22,9 +22,11 @@ import (
 
 const pathVariable, nameVariable = "LEDGER_TEST_PATH", "LEDGER_TEST_NAME"
 
+var canStart = sync.OnceValue(func() error { return exec.Command(os.Args[0], "-test.run=^$").Run() })
+
 // child returns a command that runs the calling test again, with a path and a name.
 func child(t *testing.T, path, name string) *exec.Cmd {
-	if err := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^$").Run(); err != nil {
+	if err := canStart(); err != nil {
 		t.Skipf("cannot start a child process: %v", err)
 	}
 	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
