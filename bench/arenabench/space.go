@@ -30,9 +30,7 @@ func spaceTable() harness.Table {
 			row("extent", func(s arena.Stats) int { return s.Extent }),
 		},
 	}
-	for _, name := range traces {
-		table.Workloads = append(table.Workloads, harness.Workload{Name: name, Unit: harness.Number})
-	}
+	table.Workloads = harness.InUnit(harness.Number, traces...)
 	return table
 }
 
@@ -64,9 +62,7 @@ func sharedSpaceTables() []harness.Table {
 				return harness.Case{Run: func(t *harness.Timer) { t.Report(figure(float64(stats.PeakHeld), float64(stats.PeakAsked))) }}
 			}})
 		}
-		for _, name := range traces {
-			table.Workloads = append(table.Workloads, harness.Workload{Name: name, Unit: unit})
-		}
+		table.Workloads = harness.InUnit(unit, traces...)
 		return table
 	}
 	return []harness.Table{

@@ -3,6 +3,8 @@ package concurrentbench
 import (
 	"sync/atomic"
 	"testing"
+
+	"github.com/choicepool/choicepool/bench/harness"
 )
 
 func TestDesignsGiveEachIDOnce(t *testing.T) {
@@ -10,7 +12,7 @@ func TestDesignsGiveEachIDOnce(t *testing.T) {
 	for _, d := range []design{bitmapDesign, listDesign, channelDesign, anyDesign, lowestDesign, cyclicDesign, randomDesign} {
 		a := d.build(ids)
 		var taken [ids]atomic.Bool
-		together(goroutines, func(i int) {
+		harness.Together(goroutines, func(i int) {
 			u, room := a(i, goroutines), make([]uint32, held)
 			for range 1000 {
 				got := room[:u.acquireEach(room)]

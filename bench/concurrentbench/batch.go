@@ -63,7 +63,7 @@ func mixing(a allocator) harness.Case {
 	}
 	return harness.Case{Run: func(t *harness.Timer) {
 		t.Start()
-		together(goroutines, func(i int) {
+		harness.Together(goroutines, func(i int) {
 			u, ids := a(i, goroutines), make([]uint32, held, padded)
 			for range pairsPerRun / goroutines / held {
 				u.acquireEach(ids)

@@ -60,7 +60,7 @@ func latencyTable() harness.Table {
 func timeCalls(a allocator, goroutines int) []time.Duration {
 	times := make([]time.Duration, 1<<17)
 	share := len(times) / goroutines
-	together(goroutines, func(i int) {
+	harness.Together(goroutines, func(i int) {
 		u, ids, began := a(i, goroutines), make([]uint32, held, padded), time.Now()
 		var last time.Duration
 		for call := range share {

@@ -61,7 +61,7 @@ func madeAt(procs int, shared bool) concurrentPool {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(procs))
 	p := newPool(largePool, pool.Any)
 	if shared {
-		together(64, func(int) { churn(p, 1<<14) })
+		harness.Together(64, func(int) { churn(p, 1<<14) })
 	}
 	return p
 }

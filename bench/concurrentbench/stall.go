@@ -19,7 +19,7 @@ func stallTable() harness.Table {
 				before := processorTime()
 				mu.Lock()
 				time.AfterFunc(stall, mu.Unlock)
-				together(goroutines, func(int) {
+				harness.Together(goroutines, func(int) {
 					mu.Lock()
 					defer mu.Unlock()
 				})

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
-	"sync"
 
 	"github.com/choicepool/choicepool/bench/harness"
 )
@@ -64,18 +63,10 @@ func nearlyFull(d design, ids, free int) allocator {
 	return a
 }
 
-func together(goroutines int, work func(i int)) {
-	var group sync.WaitGroup
-	for i := range goroutines {
-		group.Go(func() { work(i) })
-	}
-	group.Wait()
-}
-
 func sharing(a allocator, goroutines int) harness.Case {
 	return harness.Case{Run: func(t *harness.Timer) {
 		t.Start()
-		together(goroutines, func(i int) { churn(a(i, goroutines), pairsPerRun/goroutines) })
+		harness.Together(goroutines, func(i int) { churn(a(i, goroutines), pairsPerRun/goroutines) })
 		t.Stop(pairsPerRun)
 	}}
 }

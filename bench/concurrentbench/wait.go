@@ -52,7 +52,7 @@ func waitTable() harness.Table {
 			lend, hold := build(ids), holds[workload]
 			return harness.Case{Run: func(t *harness.Timer) {
 				t.Start()
-				together(goroutines, func(int) {
+				harness.Together(goroutines, func(int) {
 					ctx, cancel := context.WithCancel(context.Background())
 					defer cancel()
 					for range turns {

@@ -67,10 +67,13 @@ type Workload struct {
 }
 
 // Timed returns workloads that are measured in time per operation.
-func Timed(names ...string) []Workload {
+func Timed(names ...string) []Workload { return InUnit(Nanoseconds, names...) }
+
+// InUnit returns workloads whose figures have one unit.
+func InUnit(unit Unit, names ...string) []Workload {
 	workloads := make([]Workload, len(names))
 	for i, name := range names {
-		workloads[i].Name = name
+		workloads[i] = Workload{Name: name, Unit: unit}
 	}
 	return workloads
 }

@@ -44,7 +44,7 @@ func openLedger(path string) ledgerKeeper {
 func newLedger(dir string, held int) keeper {
 	const callers = 4096
 	k := openLedger(ledgerPath(dir))
-	together(callers, func(caller int) {
+	harness.Together(callers, func(caller int) {
 		for i := caller; i < held; i += callers {
 			k.acquire(ownerName(i))
 		}

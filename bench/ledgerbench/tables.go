@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"runtime"
-	"sync"
 
 	"github.com/choicepool/choicepool/bench/harness"
 )
@@ -17,14 +15,6 @@ func Tables() []harness.Table { return []harness.Table{peersTable(), sizeTable()
 
 // ownerName is as long as a UUID, and as unordered.
 func ownerName(i int) string { return fmt.Sprintf("%036x", uint64(i+1)*0x9E3779B97F4A7C15) }
-
-func together(callers int, call func(caller int)) {
-	var all sync.WaitGroup
-	for caller := range callers {
-		all.Go(func() { call(caller) })
-	}
-	all.Wait()
-}
 
 func tempDir() string { return harness.Must(os.MkdirTemp("", "ledgerbench")) }
 
@@ -37,7 +27,7 @@ func pairs(k keeper, held, callers int) func(*harness.Timer) {
 			owners[i], next = ownerName(next), next+1
 		}
 		t.Start()
-		together(callers, func(caller int) {
+		harness.Together(callers, func(caller int) {
 			for _, owner := range owners[caller*rounds:][:rounds] {
 				k.release(owner, k.acquire(owner))
 			}
@@ -56,7 +46,7 @@ func scattered(k keeper, held, callers int) func(*harness.Timer) {
 			owners[i] = ownerName(random.IntN(held))
 		}
 		t.Start()
-		together(callers, func(caller int) {
+		harness.Together(callers, func(caller int) {
 			for _, owner := range owners[caller*rounds:][:rounds] {
 				k.release(owner, 0)
 				k.acquire(owner)
@@ -112,9 +102,8 @@ func sizeTable() harness.Table {
 		Name: "ledger-size",
 		Caption: "The same calls on larger ledgers, whose owners have 36 bytes. In \"64, scattered\" each caller releases a " +
 			"random old entry and acquires it again. open reads a cached file; heap and file are for each entry.",
-		Baseline: "10^4 entries",
-		Workloads: append(harness.Timed("1 caller", "64 callers", "64, scattered", "open"),
-			harness.Workload{Name: "heap", Unit: harness.Bytes}, harness.Workload{Name: "file", Unit: harness.Bytes}),
+		Baseline:   "10^4 entries",
+		Workloads:  append(harness.Timed("1 caller", "64 callers", "64, scattered", "open"), harness.InUnit(harness.Bytes, "heap", "file")...),
 		Contenders: []harness.Contender{contender("10^4 entries", 10_000), contender("10^6 entries", 1_000_000)},
 		Close: func() {
 			for _, dir := range dirs {
@@ -136,8 +125,8 @@ func sizeCase(path string, held int, workload string) harness.Case {
 		}}
 	case "heap":
 		return harness.Case{Run: func(t *harness.Timer) {
-			before, k := liveHeap(), openLedger(path)
-			t.Report((liveHeap() - before) / float64(held))
+			before, k := harness.LiveHeap(), openLedger(path)
+			t.Report((harness.LiveHeap() - before) / float64(held))
 			k.close()
 		}}
 	case "file":
@@ -148,11 +137,4 @@ func sizeCase(path string, held int, workload string) harness.Case {
 		return harness.Case{Run: pairs(k, held, callers), Close: k.close}
 	}
 	return harness.Case{Run: scattered(k, held, 64), Close: k.close}
-}
-
-func liveHeap() float64 {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc)
 }

@@ -17,7 +17,7 @@ func costTable() harness.Table {
 		Name: "pool-cost", N: n,
 		Caption: "The constructor's time; then, at 2^20 IDs, memory when a random 1% is free, " +
 			"and heap allocations in 1,000 releases and acquires.",
-		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"), inUnit(harness.Number, "bits per ID", "allocations")...),
+		Workloads: append(harness.Timed("new, 2^16", "new, 2^20", "new, 2^26"), harness.InUnit(harness.Number, "bits per ID", "allocations")...),
 		Contenders: contenders(headline, func(d design, workload string) harness.Case {
 			switch workload {
 			case "bits per ID":
@@ -47,7 +47,7 @@ func denseTable() harness.Table {
 		}) / n
 	}
 	return harness.Table{
-		Name: "pool-dense", N: n, Caption: "Bits for each ID of a pool of 2^20.", Workloads: inUnit(harness.Number, stages...),
+		Name: "pool-dense", N: n, Caption: "Bits for each ID of a pool of 2^20.", Workloads: harness.InUnit(harness.Number, stages...),
 		Contenders: eachOrder(func(order pool.Order, workload string) harness.Case {
 			return harness.Case{Run: func(t *harness.Timer) { t.Report(bits(order, slices.Index(stages, workload))) }}
 		}),
@@ -84,11 +84,8 @@ func footprint(d design, n int) uint64 {
 }
 
 func liveHeap() uint64 {
-	runtime.GC()
 	runtime.GC() // the first only moves what a sync.Pool holds to its victim cache
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return stats.HeapAlloc
+	return uint64(harness.LiveHeap())
 }
 
 func allocations(d design, n int) float64 {

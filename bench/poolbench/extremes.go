@@ -15,7 +15,7 @@ func hugeTable() harness.Table {
 	return harness.Table{
 		Name: "pool-huge", N: n,
 		Caption:   "A pool of 2^64-1 IDs, as for an IPv6 /64: the constructor; then, with its last ID reserved and 1,000 acquired, a whole loop over All, and memory.",
-		Workloads: append(harness.Timed("new", "All"), inUnit(harness.Bytes, "memory")...),
+		Workloads: append(harness.Timed("new", "All"), harness.InUnit(harness.Bytes, "memory")...),
 		Contenders: eachOrder(func(order pool.Order, workload string) harness.Case {
 			return prepareHuge(func() *pool.Pool[uint64] { return newPool[uint64](n-1, order) }, workload)
 		}),

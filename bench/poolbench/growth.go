@@ -65,7 +65,7 @@ func growthMemoryTable() harness.Table {
 	return harness.Table{
 		Name: "pool-growth-memory", N: 1 << 32,
 		Caption:   "The memory of a pool after each use, and after one with 10 times the number that comes last in its name.",
-		Workloads: inUnit(harness.Bytes, "as named", "10 times"),
+		Workloads: harness.InUnit(harness.Bytes, "as named", "10 times"),
 		Contenders: []harness.Contender{
 			row("Random over uint32, 100,000 acquired", func(scale int) float64 {
 				return heldAfter(math.MaxUint32, pool.Random, func(p *pool.Pool[uint32]) { acquireMany(p, scale*100_000) })

@@ -2,7 +2,6 @@ package poolbench
 
 import (
 	"encoding/binary"
-	"iter"
 	"math/rand/v2"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -76,18 +75,12 @@ func newDocker(n int) allocator { return dockerCalls(docker.New(uint64(n))) }
 
 func preloadDocker(n int, held []uint32) allocator {
 	ascending(held)
-	return dockerCalls(loadDocker(uint64(n), func(yield func(uint64) bool) {
-		for _, id := range held {
-			if !yield(uint64(id)) {
-				return
-			}
-		}
-	}))
+	return dockerCalls(loadDocker(uint64(n), held))
 }
 
 // loadDocker makes a bitmap with ascending IDs in use by writing its stored form: its
 // size, its free bits, and runs of equal 32-bit blocks whose highest bit comes first.
-func loadDocker(n uint64, held iter.Seq[uint64]) *docker.Bitmap {
+func loadDocker[T uint32 | uint64](n uint64, held []T) *docker.Bitmap {
 	be, data := binary.BigEndian, make([]byte, 16)
 	appendRun := func(block uint32, count uint64) {
 		if last := data[len(data)-12:]; len(data) > 16 && be.Uint32(last) == block {
@@ -97,7 +90,8 @@ func loadDocker(n uint64, held iter.Seq[uint64]) *docker.Bitmap {
 		}
 	}
 	free, at, block := n, uint64(0), uint32(0)
-	for id := range held {
+	for _, x := range held {
+		id := uint64(x)
 		if id/32 > at {
 			appendRun(block, 1)
 			appendRun(0, id/32-at-1)

@@ -52,14 +52,6 @@ func contenders(designs []design, prepare func(d design, workload string) harnes
 	return rows
 }
 
-func inUnit(unit harness.Unit, names ...string) []harness.Workload {
-	workloads := harness.Timed(names...)
-	for i := range workloads {
-		workloads[i].Unit = unit
-	}
-	return workloads
-}
-
 func eachOrder(prepare func(order pool.Order, workload string) harness.Case) []harness.Contender {
 	var rows []harness.Contender
 	for order := range pool.Random + 1 {

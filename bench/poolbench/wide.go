@@ -115,7 +115,7 @@ func roaringOf[T uint32 | uint64](inUse interface {
 }
 
 func wideDocker(s space, held []uint64, next uint64) replacer {
-	inUse := loadDocker(s.last+1, slices.Values(slices.Sorted(slices.Values(held))))
+	inUse := loadDocker(s.last+1, slices.Sorted(slices.Values(held)))
 	if s.order == pool.Cyclic { // only an acquire sets the position
 		harness.Check(inUse.Unset(harness.Must(inUse.SetAnyInRange(next, next, true))))
 	}
@@ -182,7 +182,7 @@ func wideTable(name, caption string, unit harness.Unit) harness.Table {
 		}}
 	}
 	return harness.Table{
-		Name: name, Caption: caption, N: wideHeld, Baseline: "Go map", Workloads: inUnit(unit, spaceNames...),
+		Name: name, Caption: caption, N: wideHeld, Baseline: "Go map", Workloads: harness.InUnit(unit, spaceNames...),
 		Contenders: []harness.Contender{
 			row("Go map", wideMap), row("choicepool", widePool), row("Roaring", wideRoaring), row("Docker bitmap", wideDocker),
 		},

@@ -58,11 +58,11 @@ func prepareLives(build func(n int) lives, workload string) harness.Case {
 	n := map[string]int{"2^16": 1 << 16, "2^20": 1 << 20}[size]
 	if kind == "memory" {
 		return harness.Case{Run: func(t *harness.Timer) {
-			before, l := liveHeap(), build(n)
+			before, l := harness.LiveHeap(), build(n)
 			for range n {
 				l.open(idle)
 			}
-			t.Report(liveHeap() - before + mapped(l, states))
+			t.Report(harness.LiveHeap() - before + mapped(l, states))
 			runtime.KeepAlive(l)
 		}}
 	}

@@ -61,9 +61,9 @@ func prepare(build func() loops, workload string) harness.Case {
 		}}
 	case "memory":
 		return harness.Case{Run: func(t *harness.Timer) {
-			before, l := liveHeap(), build()
+			before, l := harness.LiveHeap(), build()
 			l.insertEach(handles)
-			t.Report(liveHeap() - before + mapped(l, 1))
+			t.Report(harness.LiveHeap() - before + mapped(l, 1))
 			runtime.KeepAlive(l)
 		}}
 	}
@@ -97,13 +97,6 @@ func prepare(build func() loops, workload string) harness.Case {
 			fill()
 		}
 	}}
-}
-
-func liveHeap() float64 {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc)
 }
 
 // mapped returns the bytes that a full contender has outside the heap: those of

@@ -80,21 +80,13 @@ func callInTurns(holding []bool, call func(caller int, take bool)) int {
 	const most = 10_000
 	var calls atomic.Int64
 	end := time.Now().Add(80 * time.Millisecond)
-	atOnce(len(holding), func(caller int) {
+	harness.Together(len(holding), func(caller int) {
 		for more := true; more; more = calls.Add(1) < most && time.Now().Before(end) {
 			holding[caller] = !holding[caller]
 			call(caller, holding[caller])
 		}
 	})
 	return int(calls.Load())
-}
-
-func atOnce(n int, do func(i int)) {
-	var all sync.WaitGroup
-	for i := range n {
-		all.Go(func() { do(i) })
-	}
-	all.Wait()
 }
 
 func heldAtStart(id int) bool { return id%100 != 0 }
@@ -112,7 +104,7 @@ func sharedLedger(ctx context.Context, clients []*clientv3.Client, name string, 
 	if c.full {
 		const fillers = 256
 		l := open(clients[0])
-		atOnce(fillers, func(first int) {
+		harness.Together(fillers, func(first int) {
 			for id := first; id < ledgerIDs; id += fillers {
 				if heldAtStart(id) {
 					harness.Check(l.Reserve(ctx, fmt.Sprint("old-", id), id))

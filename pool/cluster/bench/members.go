@@ -75,9 +75,9 @@ func runFleet() map[string]cost {
 	}
 
 	// With the default TTL, each member renews once in a third of 10 s.
-	atOnce(members, join())
+	harness.Together(members, join())
 	f.measure(idling, func() float64 { return members / 3.0 }, func(int) { time.Sleep(10 * time.Second / 3) })
-	atOnce(members, leave)
+	harness.Together(members, leave)
 	f.measureRenewals(ctx)
 
 	// With a long one, no renewal falls among the other events.
@@ -111,7 +111,7 @@ func runFleet() map[string]cost {
 func (f *fleet) measureRenewals(ctx context.Context) {
 	const rounds = 20
 	var leases [members]clientv3.LeaseID
-	atOnce(members, func(i int) { leases[i] = harness.Must(f.clients[i].Grant(ctx, 3600)).ID })
+	harness.Together(members, func(i int) { leases[i] = harness.Must(f.clients[i].Grant(ctx, 3600)).ID })
 	f.measure(renewing, func() float64 { return members * rounds }, func(i int) {
 		for range rounds {
 			harness.Must(f.clients[i].KeepAliveOnce(ctx, leases[i]))
@@ -123,7 +123,7 @@ func (f *fleet) measureRenewals(ctx context.Context) {
 // measure has all members do something, and then asks how many events that was.
 func (f *fleet) measure(event string, events func() float64, do func(member int)) {
 	before, began := f.Requests(), time.Now()
-	atOnce(members, do)
+	harness.Together(members, do)
 	requests, elapsed := f.Requests()-before, time.Since(began)
 	n := events()
 	f.costs[event] = cost{float64(requests) / n, float64(elapsed) / n}

@@ -47,7 +47,7 @@ func poolTable() harness.Table {
 const burst = 8
 
 func (a allocator) share(goroutines, pairs int) {
-	atOnce(goroutines, func(int) {
+	harness.Together(goroutines, func(int) {
 		ids := make([]uint32, burst, 64) // no two goroutines write to one cache line
 		for range pairs / burst / goroutines {
 			a.acquireEach(ids)
