@@ -10,20 +10,13 @@ import (
 
 	"github.com/choicepool/choicepool/arena"
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
-
-// copyOf makes the copy that vet would object to.
-func copyOf(a anyArena) anyArena {
-	original := reflect.ValueOf(a).Elem()
-	twin := reflect.New(original.Type())
-	twin.Elem().Set(original)
-	return twin.Interface().(anyArena)
-}
 
 func TestCopyIsTheSameArena(t *testing.T) {
 	forEachKind(t, func(t *testing.T, k kind) {
 		a := k.new(t, 1<<16)
-		twin := copyOf(a)
+		twin := misuse.CopyOf(a)
 		for _, words := range []int{3, 3000} {
 			mine, yours := alloc(t, a, words), alloc(t, twin, words)
 			if &mine[0] == &yours[0] || a.Stats() != twin.Stats() {

@@ -2,18 +2,17 @@ package choice_test
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/choicepool/choicepool/choice"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 func TestACopyOfADictPanics(t *testing.T) {
 	d := must(choice.New(1 << 24))
 	d.Insert(7)
-	var c choice.Dict
-	reflect.ValueOf(&c).Elem().Set(reflect.ValueOf(d).Elem()) // out of vet's sight
+	c := misuse.CopyOf(d)
 	for range 2 {
 		for _, call := range []func(){
 			func() { c.Insert(1) }, func() { c.Delete(7) }, func() { c.Contains(7) },
@@ -21,7 +20,7 @@ func TestACopyOfADictPanics(t *testing.T) {
 			func() { _ = slices.Collect(c.All()) }, func() { _ = c.Expand(true) }, func() { c.Close() },
 			c.Clear, c.Contract,
 		} {
-			wantPanic(t, "choice.Dict was copied", call)
+			misuse.WantPanic(t, call, "choice.Dict was copied")
 		}
 		if d.Universe() > 0 {
 			wantMembers(t, d, []uint64{7})

@@ -17,6 +17,7 @@ import (
 	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/internal/testkit/property"
 )
@@ -29,17 +30,6 @@ func must[T any](v T, err error) T {
 }
 
 func dirty(words int) []uint64 { return model.NewScript(model.RandomBytes(1, 256)).Garbage(words) }
-
-func wantPanic(t *testing.T, text string, f func()) {
-	t.Helper()
-	defer func() {
-		t.Helper()
-		if got := fmt.Sprint(recover()); !strings.Contains(got, text) {
-			t.Errorf("got panic %q, want one with %q", got, text)
-		}
-	}()
-	f()
-}
 
 // scattered returns a set of count random elements, and its model.
 func scattered(seed, n, count uint64) (*choice.Dict, *model.Set) {
@@ -88,13 +78,13 @@ func TestWordsAndLimits(t *testing.T) {
 func TestOutsideTheUniverse(t *testing.T) {
 	d, p := must(choice.New(100)), must(choice.InitPacked(dirty(2), 100))
 	for _, f := range []func(uint64) bool{d.Insert, d.Delete, p.Insert, p.Delete} {
-		wantPanic(t, "element 100 out of range [0, 100)", func() { f(100) })
+		misuse.WantPanic(t, func() { f(100) }, "element 100 out of range [0, 100)")
 	}
 	if d.Contains(100) || d.Contains(math.MaxUint64) || p.Contains(100) || p.Contains(math.MaxUint64) {
 		t.Error("an element outside the universe is a member")
 	}
-	wantPanic(t, "empty universe", must(choice.New(0)).Contract)
-	wantPanic(t, "empty universe", must(choice.InitPacked(dirty(1), 0)).Contract)
+	misuse.WantPanic(t, must(choice.New(0)).Contract, "empty universe")
+	misuse.WantPanic(t, must(choice.InitPacked(dirty(1), 0)).Contract, "empty universe")
 }
 
 func TestAfterClose(t *testing.T) {
@@ -114,8 +104,8 @@ func TestAfterClose(t *testing.T) {
 			t.Error("a closed Dict still works")
 		}
 		wantMembers(t, d, nil)
-		wantPanic(t, "closed", d.Clear)
-		wantPanic(t, "closed", d.Contract)
+		misuse.WantPanic(t, d.Clear, "closed")
+		misuse.WantPanic(t, d.Contract, "closed")
 	}
 }
 
@@ -279,7 +269,7 @@ func TestAbandonedLoopsLeaveNoTrace(t *testing.T) {
 			want.Insert(round<<13 + uint64(i)*128)
 		}
 	}
-	wantPanic(t, "from the body", func() {
+	misuse.WantPanic(t, func() {
 		steps := 0
 		for range d.All() {
 			if steps++; steps == 50 {
@@ -287,7 +277,7 @@ func TestAbandonedLoopsLeaveNoTrace(t *testing.T) {
 				panic("from the body")
 			}
 		}
-	})
+	}, "from the body")
 	wantMembers(t, d, want.Members())
 
 	next, stop := iter.Pull(d.All())

@@ -10,6 +10,7 @@ import (
 	"github.com/choicepool/choicepool/choice"
 	"github.com/choicepool/choicepool/choice/internal/chain"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -122,7 +123,7 @@ func TestPackedRefusals(t *testing.T) {
 			t.Errorf("case %d: got %v, want %v", i, c[0], c[1])
 		}
 	}
-	wantPanic(t, "fixed", fixed.Contract)
+	misuse.WantPanic(t, fixed.Contract, "fixed")
 }
 
 // The word that hides the barrier is also the one that must change when a value

@@ -7,6 +7,7 @@ import (
 
 	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 // eachDict runs a scenario that needs more than the common methods.
@@ -160,12 +161,12 @@ func TestSwapAndRecolorMisuse(t *testing.T) {
 	c := kinds[0].dirty(t, 100, 3)
 	d := c.dict.(*Dict)
 	for _, pair := range [][2]Color{{0, 3}, {3, 0}, {3, 3}} {
-		wantPanic(t, func() { d.Swap(pair[0], pair[1]) }, "color 3", "[0, 3)")
-		wantPanic(t, func() { d.Recolor(pair[0], pair[1]) }, "color 3", "[0, 3)")
+		misuse.WantPanic(t, func() { d.Swap(pair[0], pair[1]) }, "color 3", "[0, 3)")
+		misuse.WantPanic(t, func() { d.Recolor(pair[0], pair[1]) }, "color 3", "[0, 3)")
 	}
 	c.compare()
 	c.must(d.Close())
-	wantPanic(t, func() { d.Swap(0, 1) }, "closed")
+	misuse.WantPanic(t, func() { d.Swap(0, 1) }, "closed")
 	if got := d.Recolor(0, 1); got != 0 {
 		t.Errorf("Recolor after Close = %d", got)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/choicepool/choicepool/colored"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/internal/testkit/model"
 	"github.com/choicepool/choicepool/unsafewords"
 )
@@ -239,15 +240,7 @@ func TestPackedRefusals(t *testing.T) {
 	for i, call := range []func(){
 		func() { p.Color(10) }, func() { p.SetColor(10, 0) }, func() { p.SetColor(0, 4) }, func() { p.Choice(4) },
 	} {
-		func() {
-			defer func() {
-				want := []string{"element 10 out of range [0, 10)", "color 4 out of range [0, 4)"}[i/2]
-				if got := fmt.Sprint(recover()); !strings.Contains(got, want) {
-					t.Errorf("call %d: panic %q, want %q", i, got, want)
-				}
-			}()
-			call()
-		}()
+		misuse.WantPanic(t, call, []string{"element 10 out of range [0, 10)", "color 4 out of range [0, 4)"}[i/2])
 	}
 }
 

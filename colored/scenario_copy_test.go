@@ -2,18 +2,17 @@ package colored
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"testing"
+
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 func TestACopyPanics(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		original := k.fresh(t, 1<<24, 3)
 		original.SetColor(7, 1)
-		value := reflect.New(reflect.TypeOf(original).Elem())
-		value.Elem().Set(reflect.ValueOf(original).Elem()) // out of vet's sight
-		c := value.Interface().(dictionary)
+		c := misuse.CopyOf(original)
 		calls := []func(){
 			func() { c.Color(7) }, func() { c.SetColor(7, 2) }, func() { c.Choice(1) }, func() { c.Move(1, 2) },
 			func() { c.Count(1) }, func() { c.Universe() }, func() { c.Colors() },
@@ -23,7 +22,7 @@ func TestACopyPanics(t *testing.T) {
 			calls = append(calls, func() { d.Swap(1, 2) }, func() { d.Recolor(1, 2) }, func() { d.MoveAmong(0, 1<<7, 1, 2) })
 		}
 		for _, call := range calls {
-			wantPanic(t, call, "colored."+k.name+" was copied")
+			misuse.WantPanic(t, call, "colored."+k.name+" was copied")
 		}
 		if got := slices.Collect(original.All(1)); !slices.Equal(got, []uint64{7}) {
 			t.Errorf("the original has %v", got)
@@ -32,7 +31,7 @@ func TestACopyPanics(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, call := range calls { // the copy's words are gone
-			wantPanic(t, call, "was copied")
+			misuse.WantPanic(t, call, "was copied")
 		}
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 func TestConstructorsRefuseBadShapes(t *testing.T) {
@@ -39,8 +40,8 @@ func TestOutOfRangePanicsAndChangesNothing(t *testing.T) {
 		c := k.dirty(t, 100, 3)
 		d := c.dict
 		c.set(7, 1)
-		wantPanic(t, func() { d.Color(100) }, "element 100", "[0, 100)")
-		wantPanic(t, func() { d.SetColor(123, 1) }, "element 123", "[0, 100)")
+		misuse.WantPanic(t, func() { d.Color(100) }, "element 100", "[0, 100)")
+		misuse.WantPanic(t, func() { d.SetColor(123, 1) }, "element 123", "[0, 100)")
 		for _, call := range []func(){
 			func() { d.SetColor(7, 3) },
 			func() { d.Choice(3) },
@@ -50,7 +51,7 @@ func TestOutOfRangePanicsAndChangesNothing(t *testing.T) {
 			func() { d.Move(2, 3) },
 			func() { d.All(3)(func(uint64) bool { return true }) },
 		} {
-			wantPanic(t, call, "color 3", "[0, 3)")
+			misuse.WantPanic(t, call, "color 3", "[0, 3)")
 		}
 		c.compare()
 	})
@@ -74,7 +75,7 @@ func TestEveryMethodAfterClose(t *testing.T) {
 		if d.Count(200) != 0 || len(slices.Collect(d.All(200))) > 0 {
 			t.Error("a closed dictionary has elements of a color that it never had")
 		}
-		wantPanic(t, d.Reset, "closed")
+		misuse.WantPanic(t, d.Reset, "closed")
 	})
 }
 

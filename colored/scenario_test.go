@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/model"
@@ -217,19 +216,4 @@ func (c *checked) compare() {
 			c.loop(color, func(uint64) bool { return true })
 		}
 	}
-}
-
-// wantPanic fails the test unless f panics with a message that has all the parts.
-func wantPanic(t *testing.T, f func(), parts ...string) {
-	t.Helper()
-	defer func() {
-		t.Helper()
-		message := fmt.Sprint(recover())
-		for _, part := range parts {
-			if !strings.Contains(message, part) {
-				t.Errorf("panic %q, want one that says %q", message, part)
-			}
-		}
-	}()
-	f()
 }

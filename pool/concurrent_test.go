@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
 	"go.uber.org/atomic"
 
 	"github.com/choicepool/choicepool/internal/invariants"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/pool"
 )
 
@@ -222,7 +222,7 @@ func TestACopyWithLanesPanics(t *testing.T) {
 	pool.StartLanes(p)
 	id := must(p.Acquire())
 	wantErr(t, nil, p.Release(must(p.Acquire())))
-	duplicate := copyOf(p)
+	duplicate := misuse.CopyOf(p)
 	for name, call := range map[string]func() error{
 		"Acquire":     func() error { return errOf(duplicate.Acquire()) },
 		"AcquireWait": func() error { return errOf(duplicate.AcquireWait(t.Context())) },
@@ -231,14 +231,7 @@ func TestACopyWithLanesPanics(t *testing.T) {
 		"ReleaseN":    func() error { return duplicate.ReleaseN([]int{id}) },
 		"InUse":       func() error { duplicate.InUse(id); return nil },
 	} {
-		func() {
-			defer func() {
-				if cause := fmt.Sprint(recover()); !strings.Contains(cause, "Concurrent was copied") {
-					t.Errorf("%s on a copy: %s", name, cause)
-				}
-			}()
-			_ = call()
-		}()
+		t.Run(name, func(t *testing.T) { misuse.WantPanic(t, func() { _ = call() }, "Concurrent was copied") })
 	}
 	wantUsed(t, p, id)
 }

@@ -20,23 +20,15 @@ func wantBytes[T pool.ID](t *testing.T, p subject[T], limit uint64) {
 	}
 }
 
-func liveHeap() uint64 {
-	runtime.GC()
-	runtime.GC() // a sync.Pool keeps its contents through one
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return stats.HeapAlloc
-}
-
 func TestNewPoolIsSmall(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		pools := make([]subject[uint64], 1000)
-		before := liveHeap()
+		before := memtest.Live()
 		for i := range pools {
 			pools[i] = must(open(k, 1, uint64(math.MaxUint64)>>(i%2*40)))
 			must(pools[i].Acquire())
 		}
-		if each := (liveHeap() - before) / uint64(len(pools)); each >= 1024 {
+		if each := uint64(memtest.Live()-before) / uint64(len(pools)); each >= 1024 {
 			t.Errorf("a pool with one ID takes %d bytes", each)
 		}
 		runtime.KeepAlive(pools)
@@ -45,10 +37,10 @@ func TestNewPoolIsSmall(t *testing.T) {
 
 func TestBytesAreTrue(t *testing.T) {
 	for _, order := range orders {
-		ids, before := make([]uint32, 50_000), liveHeap()
+		ids, before := make([]uint32, 50_000), memtest.Live()
 		p := must(pool.New[uint32](0, math.MaxUint32, pool.WithOrder(order), pool.WithQuarantine(5000)))
 		wantErr(t, nil, p.Exclude(9, 99), p.AcquireN(ids), p.ReleaseN(ids[:20_000]))
-		if heap, said := liveHeap()-before, p.Stats().Bytes; said < heap*8/10 || said > heap*12/10 {
+		if heap, said := uint64(memtest.Live()-before), p.Stats().Bytes; said < heap*8/10 || said > heap*12/10 {
 			t.Errorf("%v: %d bytes on the heap, and Stats says %d", order, heap, said)
 		}
 		runtime.KeepAlive(ids)

@@ -4,19 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/pool"
 )
-
-// copyOf copies a value out of vet's sight.
-func copyOf[T any](original *T) *T {
-	duplicate := new(T)
-	reflect.ValueOf(duplicate).Elem().Set(reflect.ValueOf(original).Elem())
-	return duplicate
-}
 
 func TestACopyPanicsWithTheCause(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
@@ -30,21 +23,9 @@ func TestACopyPanicsWithTheCause(t *testing.T) {
 				"Release":   func(p subject[int]) error { return p.Release(ids[0]) },
 				"Close":     subject[int].Close,
 			} {
-				var duplicate subject[int]
-				switch p := p.(type) {
-				case *pool.Pool[int]:
-					duplicate = copyOf(p)
-				case *pool.Concurrent[int]:
-					duplicate = copyOf(p)
-				}
-				func() {
-					defer func() {
-						if cause := fmt.Sprint(recover()); !strings.Contains(cause, "copied by value") {
-							t.Errorf("%s on a copy: %s", name, cause)
-						}
-					}()
-					_ = call(duplicate)
-				}()
+				t.Run(name, func(t *testing.T) {
+					misuse.WantPanic(t, func() { _ = call(misuse.CopyOf(p)) }, "copied by value")
+				})
 			}
 			wantErr(t, nil, p.ReleaseN(ids[:50]))
 		}

@@ -3,12 +3,12 @@ package unsafewords_test
 import (
 	"errors"
 	"fmt"
-	"reflect"
 	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/choicepool/choicepool/internal/testkit/memtest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
@@ -141,8 +141,8 @@ func TestACopyPanicsWithTheCause(t *testing.T) {
 		"Zero":     func(r *unsafewords.Region) { r.Zero(0, 1) },
 		"Close":    func(r *unsafewords.Region) { _ = r.Close() },
 	} {
-		original, duplicate := newRegion(t, 1<<13), new(unsafewords.Region)
-		reflect.ValueOf(duplicate).Elem().Set(reflect.ValueOf(original).Elem()) // out of vet's sight
+		original := newRegion(t, 1<<13)
+		duplicate := misuse.CopyOf(original)
 		func() {
 			defer func() {
 				if got := fmt.Sprint(recover()); !strings.HasPrefix(got, "unsafewords.Region was copied") {

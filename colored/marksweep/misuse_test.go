@@ -7,13 +7,13 @@ import (
 	"testing"
 
 	"github.com/choicepool/choicepool/colored/marksweep"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 // wantEveryMethodOfACopyToPanic calls each with zero arguments.
 func wantEveryMethodOfACopyToPanic[T any](t *testing.T, original *T) {
 	t.Helper()
-	duplicate := reflect.ValueOf(new(T))
-	duplicate.Elem().Set(reflect.ValueOf(original).Elem()) // out of vet's sight
+	duplicate := reflect.ValueOf(misuse.CopyOf(original))
 	for i := range duplicate.NumMethod() {
 		method := duplicate.Method(i)
 		args := make([]reflect.Value, method.Type().NumIn())

@@ -116,21 +116,15 @@ func TestAGraceKeepsTheIDOfALateOwner(t *testing.T) {
 }
 
 func TestSparedIDsLeaveNoMemoryBehind(t *testing.T) {
-	heapBytes := func() int64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return int64(stats.HeapAlloc)
-	}
 	const ids = 50_000
 	tracker := fullTracker(ids)
 	check(tracker.SetGrace(1))
-	before := heapBytes()
+	before := memtest.Live()
 	for range 2 {
 		tracker.Begin()
 		tracker.Sweep(nil)
 	}
-	if grown := heapBytes() - before; tracker.Len() != 0 || grown > 4*ids {
+	if grown := memtest.Live() - before; tracker.Len() != 0 || grown > 4*ids {
 		t.Errorf("%d IDs and %d bytes are left", tracker.Len(), grown)
 	}
 	runtime.KeepAlive(tracker)

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 	"github.com/choicepool/choicepool/pool"
 	"github.com/choicepool/choicepool/pool/ledger"
 )
@@ -66,17 +67,6 @@ func TestPrintsAsOneLineAndNoticesACopy(t *testing.T) {
 		if got := fmt.Sprint(l); got != "ledger (1 held)" {
 			t.Errorf("printed as %q", got)
 		}
-		defer func() {
-			if cause := fmt.Sprint(recover()); !strings.Contains(cause, "copied") {
-				t.Errorf("a copy panicked with %s", cause)
-			}
-		}()
-		_, _ = duplicate(l).Acquire(t.Context(), "b")
+		misuse.WantPanic(t, func() { _, _ = misuse.CopyOf(l).Acquire(t.Context(), "b") }, "copied")
 	})
-}
-
-// duplicate makes the copy that go vet would object to.
-func duplicate[V any](v *V) *V {
-	c := *v
-	return &c
 }

@@ -12,22 +12,15 @@ import (
 	"github.com/choicepool/choicepool/unsafewords"
 )
 
-func liveHeap() int64 {
-	var stats runtime.MemStats
-	memtest.Collect()
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
-}
-
 func TestHugeCapacityStartsSmall(t *testing.T) {
 	for _, states := range []int{1, 3, 15, maxStates} {
 		slabs := make([]*Slab[int], 200)
-		before := liveHeap()
+		before := memtest.Live()
 		for i := range slabs {
 			slabs[i], _ = New[int](math.MaxInt32, WithStates(states))
 			fill(t, slabs[i], 1)
 		}
-		if each := (liveHeap() - before) / int64(len(slabs)); each > int64(2<<10+275*states) {
+		if each := (memtest.Live() - before) / int64(len(slabs)); each > int64(2<<10+275*states) {
 			t.Errorf("a slab with one value and %d states takes %d bytes", states, each)
 		}
 		runtime.KeepAlive(slabs)
@@ -74,16 +67,16 @@ func TestMemoryFollowsWhatIsHeld(t *testing.T) {
 	const peak = 200_000
 	handles := make([]Handle, peak)
 	s := newSlab[[7]uint64](t, 2*peak, 2)
-	before := liveHeap()
+	before := memtest.Live()
 	for i := range handles {
 		handles[i], _ = s.Insert([7]uint64{})
 	}
 	rand.New(rand.NewPCG(1, 0)).Shuffle(peak, func(i, j int) { handles[i], handles[j] = handles[j], handles[i] })
-	full := liveHeap() - before
+	full := memtest.Live() - before
 	for _, h := range handles {
 		s.Remove(h)
 	}
-	if left := liveHeap() - before; left > full/8 {
+	if left := memtest.Live() - before; left > full/8 {
 		t.Errorf("%d bytes of %d are left without a value", left, full)
 	}
 	// The chunks come back without their tags, and still repeat no handle.
@@ -96,7 +89,7 @@ func TestMemoryFollowsWhatIsHeld(t *testing.T) {
 		}
 	}
 	s.Clear()
-	if left := liveHeap() - before; left > 32<<10 {
+	if left := memtest.Live() - before; left > 32<<10 {
 		t.Errorf("%d bytes are left after Clear", left)
 	}
 	runtime.KeepAlive(handles)

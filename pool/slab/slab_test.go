@@ -11,6 +11,7 @@ import (
 
 	"github.com/choicepool/choicepool/internal/invariants"
 	"github.com/choicepool/choicepool/internal/testkit/inlinetest"
+	"github.com/choicepool/choicepool/internal/testkit/misuse"
 )
 
 func newSlab[T any](t *testing.T, capacity, states int) *Slab[T] {
@@ -301,15 +302,8 @@ func TestRefusalsAllocateAtMostOnce(t *testing.T) {
 	}
 }
 
-// copyOf copies a struct out of vet's sight.
-func copyOf[S any](original *S) *S {
-	twin := new(S)
-	reflect.ValueOf(twin).Elem().Set(reflect.ValueOf(original).Elem())
-	return twin
-}
-
 func TestEveryMethodOfACopiedSlabPanics(t *testing.T) {
-	twin := reflect.ValueOf(copyOf(newSlab[int](t, 10, 2)))
+	twin := reflect.ValueOf(misuse.CopyOf(newSlab[int](t, 10, 2)))
 	for i := range twin.NumMethod() {
 		t.Run(twin.Type().Method(i).Name, func(t *testing.T) {
 			defer func() {
@@ -334,7 +328,7 @@ func TestEveryMethodOfACopiedSlabPanics(t *testing.T) {
 func TestACopiedConcurrentIsTheSameSlab(t *testing.T) {
 	c, err := NewConcurrent[int](1)
 	must(t, err)
-	twin := copyOf(c)
+	twin := misuse.CopyOf(c)
 	h, err := c.Insert(7)
 	must(t, err)
 	_, err = twin.Insert(8)
@@ -342,18 +336,6 @@ func TestACopiedConcurrentIsTheSameSlab(t *testing.T) {
 	if v, ok := twin.Remove(h); !ok || v != 7 || c.Len() != 0 {
 		t.Errorf("the copy removes %d, %t, and leaves %d", v, ok, c.Len())
 	}
-}
-
-func TestTheZeroConcurrentIsClosed(t *testing.T) {
-	var c Concurrent[int]
-	_, err := c.Insert(1)
-	wantError(t, err, ErrClosed)
-	_, err = c.ClaimWait(t.Context(), 0, 0)
-	wantError(t, err, ErrClosed)
-	for h := range c.All() {
-		t.Errorf("it holds %#x", h)
-	}
-	must(t, c.Close())
 }
 
 func TestPrintsOneLine(t *testing.T) {

@@ -50,6 +50,14 @@ func Allocated(f func()) uint64 {
 	return after.TotalAlloc - before.TotalAlloc
 }
 
+// Live returns the bytes on the Go heap that are still reachable.
+func Live() int64 {
+	var stats runtime.MemStats
+	Collect() // twice, since a sync.Pool keeps its contents through one
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
 // NeedHugeMappings skips the test unless 2^40 bits can be mapped lazily.
 func NeedHugeMappings(tb testing.TB) {
 	tb.Helper()
