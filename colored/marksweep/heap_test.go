@@ -283,7 +283,7 @@ func TestBadCallsChangeNothing(t *testing.T) {
 func TestHugeHeapCostsWhatItUses(t *testing.T) {
 	memtest.NeedHugeMappings(t)
 	before := memtest.Resident(t)
-	h := newHeap(t, 100_000_000, 250_000_000)
+	h := newHeap(t, 600_000_000, 250_000_000) // so many that even the race build maps a bit for each
 	for range 5 {
 		check(h.SetField(newRoot(h, 1), 0, must(h.Alloc(0, 1))))
 		must(h.Alloc(1, 1))
