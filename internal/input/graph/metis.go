@@ -104,8 +104,8 @@ func (p *parser) metisLine(h *metisHeader, vertex uint32, listed *metisEdges) er
 	}
 	for i, field := range p.fields {
 		if i < h.leading || (i-h.leading)%h.stride != 0 {
-			if !isNumber(field) {
-				return p.lines.Errorf("weight %s is not a number", textfile.Quote([]byte(field)))
+			if err := p.checkWeight(field); err != nil {
+				return err
 			}
 			continue
 		}

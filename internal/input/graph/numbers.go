@@ -83,9 +83,16 @@ func isNumber(field string) bool {
 // checkWeights refuses fields after an edge's two ends that are not numbers.
 func (p *parser) checkWeights() error {
 	for _, field := range p.fields[2:] {
-		if !isNumber(field) {
-			return p.lines.Errorf("weight %s is not a number", textfile.Quote([]byte(field)))
+		if err := p.checkWeight(field); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func (p *parser) checkWeight(field string) error {
+	if !isNumber(field) {
+		return p.lines.Errorf("weight %s is not a number", textfile.Quote([]byte(field)))
 	}
 	return nil
 }
