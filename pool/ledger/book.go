@@ -27,6 +27,10 @@ type line struct {
 	nanos, rev int64
 }
 
+func recordOf[T pool.ID](id T, l line) Record[T] {
+	return Record[T]{id, l.owner, time.Unix(0, l.nanos), l.rev}
+}
+
 func newBook[T pool.ID](records []Record[T]) (*book[T], error) {
 	b := &book[T]{lines: make(map[T]line, len(records)), owners: make(map[string]T, len(records))}
 	for i, r := range records {
@@ -69,7 +73,7 @@ func (b *book[T]) put(r Record[T]) {
 // record returns the ID's record, which has only the ID if there is none.
 func (b *book[T]) record(id T) Record[T] {
 	if l, ok := b.lines[id]; ok {
-		return Record[T]{id, l.owner, time.Unix(0, l.nanos), l.rev}
+		return recordOf(id, l)
 	}
 	return Record[T]{ID: id}
 }
@@ -78,7 +82,7 @@ func (b *book[T]) held() []Record[T] {
 	records := make([]Record[T], 0, len(b.owners))
 	for id, l := range b.lines {
 		if l.owner != "" {
-			records = append(records, Record[T]{id, l.owner, time.Unix(0, l.nanos), l.rev})
+			records = append(records, recordOf(id, l))
 		}
 	}
 	return records
